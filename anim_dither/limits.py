@@ -1,0 +1,20 @@
+"""What we refuse at once, before allocating. Each limit is well above what people really bring."""
+
+from anim_dither.errors import AnimDitherError
+
+MAX_SIDE = 65535  # GIF and FLIC store a side in 16 bits.
+MAX_PIXELS = 2**27  # Twice an 8192x8192 sprite sheet, four times 8K video.
+MAX_COLORS = 256  # An index is one byte in every format we write.
+MAX_FPS = 1000  # Delays are given in milliseconds.
+MAX_SECONDS = 1_000_000  # Over eleven days: longer than any recording.
+
+
+def check_frame_size(name: str, width: int, height: int) -> None:
+    """Refuse a picture that is empty, or too large to hold."""
+    if width < 1 or height < 1:
+        raise AnimDitherError(f"{name}: the picture is {width}x{height}; use one that has pixels")
+    if max(width, height) > MAX_SIDE or width * height > MAX_PIXELS:
+        raise AnimDitherError(
+            f"{name}: {width}x{height} is over the limit of {MAX_PIXELS // 10**6} million pixels "
+            f"a frame and {MAX_SIDE} a side; use a smaller picture"
+        )
