@@ -1,0 +1,89 @@
+"""The algorithm as published: T. Riemersma, "A Balanced Dithering Technique" (1998).
+
+Whole numbers, sRGB levels, one queue for each channel as the article suggests, and one Hilbert
+curve over the enclosing power-of-two square.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anim_dither.clip import Indices, Mask, Pixels
+from anim_dither.color import Palette
+from anim_dither.dither.method import Ditherer
+from anim_dither.kernel import kernel
+from anim_dither.settings import Settings
+
+_QUEUE = 16
+_RATIO = 16
+
+
+def article(palette: Palette, settings: Settings) -> Ditherer:
+    weights = article_weights(settings.queue or _QUEUE, float(settings.ratio or _RATIO))
+    colors = palette.colors.astype(np.int64)
+    colors[colors[:, 3] == 0] = 0
+    path = lru_cache(maxsize=1)(_clipped_hilbert)
+
+    def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
+        indices = np.empty(pixels.shape[:2], np.uint8)
+        queue, adjusted = np.zeros((len(weights), 4), np.int64), np.empty(4, np.int64)
+        flat = pixels.reshape(-1, 4)
+        _walk(flat, path(*indices.shape), colors, weights, queue, adjusted, indices.ravel())
+        return indices
+
+    return dither
+
+
+def article_weights(queue: int, ratio: float) -> NDArray[np.int64]:
+    """Rounded powers from 1 up to the ratio, oldest first. The last is also the divisor."""
+    return np.floor(np.geomspace(ratio, 1, queue)[::-1] + 0.5).astype(np.int64)
+
+
+def _clipped_hilbert(height: int, width: int) -> NDArray[np.intp]:
+    """The picture's pixels, sorted by their place on the enclosing square's curve."""
+    y, x = (axis.ravel() for axis in np.indices((height, width), np.int32))
+    place = np.zeros(height * width, np.int64)
+    for level in reversed(range((max(width, height) - 1).bit_length())):
+        side = 1 << level
+        right, low = x >= side, y >= side
+        place = 4 * place + (3 * right ^ low)
+        x, y = x & side - 1, y & side - 1
+        # The upper quadrants hold the curve mirrored, each about one diagonal.
+        flipped_x, flipped_y = (np.where(right, side - 1 - axis, axis) for axis in (y, x))
+        x, y = np.where(low, x, flipped_x), np.where(low, y, flipped_y)
+    return np.argsort(place)
+
+
+@kernel
+def _walk(
+    pixels: NDArray[np.uint8],
+    path: NDArray[np.intp],
+    colors: NDArray[np.int64],
+    weights: NDArray[np.int64],
+    queue: NDArray[np.int64],
+    adjusted: NDArray[np.int64],
+    indices: Indices,
+) -> None:
+    length = len(weights)
+    for at in path:
+        for channel in range(3):
+            carried = 0
+            for rank in range(length):
+                carried += weights[rank] * queue[rank, channel]
+            # As in C, the division rounds toward zero.
+            adjusted[channel] = pixels[at, channel] + int(carried / weights[length - 1])
+        entry, least = 0, 1 << 62
+        for candidate in range(len(colors)):
+            # The article knows no alpha, so matching it comes before any colour.
+            distance = abs(pixels[at, 3] - colors[candidate, 3]) << 40
+            for channel in range(3):
+                difference = adjusted[channel] - colors[candidate, channel]
+                distance += difference * difference
+            if distance < least:
+                entry, least = candidate, distance
+        indices[at] = entry
+        for channel in range(3):
+            for rank in range(length - 1):
+                queue[rank, channel] = queue[rank + 1, channel]
+            queue[length - 1, channel] = pixels[at, channel] - colors[entry, channel]

@@ -1,0 +1,51 @@
+"""How much each remembered error counts."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anim_dither.settings import Settings
+
+
+class Weights(NamedTuple):
+    """The error queue's weights, oldest first.
+
+    When each is `decay` times the next, the kernel keeps a running sum and needs no loop.
+    """
+
+    values: NDArray[np.float32]
+    decay: float  # 0 for any other shape.
+    forgets: bool  # False for the article's first method: one unlimited sum.
+
+
+# Defaults by palette size, interpolated on a log scale. Few colours need a high total weight, or
+# tones near an entry get no dither at all. Many colours need a low one, or it is only noise.
+_PALETTE_SIZES = (2, 4, 16, 256)
+_STRENGTHS = (1.0, 1.0, 0.7, 0.3)
+_QUEUES = (64, 32, 24, 32)
+_RATIOS = (16, 16, 16, 26)
+
+
+def choose_weights(settings: Settings, colors: int) -> Weights:
+    def suited(defaults: tuple[float, ...]) -> float:
+        return float(np.interp(np.log(colors), np.log(_PALETTE_SIZES), defaults))
+
+    if not isinstance(settings.decay, str):
+        return Weights(np.array(settings.decay, np.float32) * given_strength(settings), 0.0, True)
+    if settings.queue == 0:
+        return Weights(np.array([given_strength(settings)], np.float32), 1.0, False)
+    strength = suited(_STRENGTHS) if settings.strength is None else float(settings.strength)
+    queue = settings.queue or round(suited(_QUEUES))
+    ratio = 1.0 if settings.decay == "flat" else float(settings.ratio or suited(_RATIOS))
+    if settings.decay == "linear":
+        values, decay = np.linspace(1, 1 / ratio, queue), 0.0
+    else:
+        decay = ratio ** (-1 / max(queue - 1, 1))
+        values = decay ** np.arange(queue)
+    return Weights((strength * values[::-1]).astype(np.float32), decay, True)
+
+
+def given_strength(settings: Settings) -> float:
+    """The strength for methods whose natural default is to pass on the whole error."""
+    return 1.0 if settings.strength is None else float(settings.strength)
