@@ -50,3 +50,8 @@ class Palette:
         if self.clear_index is not None:
             return self.clear_index
         return len(self) if len(self) < MAX_COLORS else None
+
+
+def widen_six_bits(levels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """VGA's levels 0..63 as 0..255, by repeating the top bits, which is what ffmpeg shows."""
+    return (levels << 2 | levels >> 4).astype(np.uint8)
