@@ -1,0 +1,57 @@
+"""Which reader opens a file. Its first bytes decide, so a wrong extension does no harm."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+from anim_dither.clip import Clip
+from anim_dither.errors import AnimDitherError
+from anim_dither.read.images import Still, open_image
+from anim_dither.read.paths import unreadable
+from anim_dither.read.picture import reframe
+from anim_dither.read.video import open_video
+from anim_dither.report import Notify
+from anim_dither.settings import Settings
+
+_HEAD_BYTES = 256
+
+
+class Reader(NamedTuple):
+    """A format with a reader of our own.
+
+    Attributes:
+        matches: Takes the file's first bytes and its path.
+        open: Takes the path and the name for messages; gives the clips, with no option applied.
+    """
+
+    matches: Callable[[bytes, Path], bool]
+    open: Callable[[Path, str], list[Clip]]
+
+
+# What no row matches goes to Pillow, and what Pillow does not know to ffmpeg.
+READERS: list[Reader] = []
+
+
+def open_file(
+    path: Path, name: str, settings: Settings, notify: Notify
+) -> list[Clip] | list[Still]:
+    """The file's animations, cropped and resized, or else its stills."""
+    head = _head(path, name)
+    for reader in READERS:
+        if reader.matches(head, path):
+            return [reframe(clip, settings) for clip in reader.open(path, name)]
+    image = open_image(path, name, notify)
+    if isinstance(image, Clip):
+        return [reframe(image, settings)]
+    return image or [open_video(path, name, settings, notify)]
+
+
+def _head(path: Path, name: str) -> bytes:
+    try:
+        with path.open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+    except OSError as error:
+        raise unreadable(name, error) from None
+    if not head:
+        raise AnimDitherError(f"{name}: it is empty; give a video, images or a folder")
+    return head

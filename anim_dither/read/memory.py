@@ -1,0 +1,100 @@
+"""Frames that a Python program hands over: arrays, Pillow images, lists and generators."""
+
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from anim_dither.clip import Clip, Pixels
+from anim_dither.errors import AnimDitherError
+from anim_dither.read.images import decoding, frame_count, image_frames, image_plays
+from anim_dither.read.passes import Frames, Size, size_of
+from anim_dither.read.picture import shared_canvas
+from anim_dither.read.pixels import from_array, from_image
+from anim_dither.read.spool import Replayable
+from anim_dither.read.stills import at_frame_rate, shaped, shaped_size
+from anim_dither.report import Notify
+from anim_dither.settings import Settings
+
+NAME = "the frames"
+
+
+def split_array(array: NDArray[Any]) -> Sequence[Any]:
+    """An array's pictures. Three axes are one picture when the last could be its channels."""
+    if array.ndim == 2 or (array.ndim == 3 and array.shape[2] <= 4):
+        return [array]
+    if array.ndim not in (3, 4):
+        raise AnimDitherError(
+            f"an array of shape {array.shape} holds no pictures; "
+            "use (frames, height, width, channels)"
+        )
+    return list(array)
+
+
+def open_pictures(pictures: Iterable[object], settings: Settings, notify: Notify) -> Clip:
+    """Arrays and Pillow images as stills. What is not a sequence is read once, onto disk."""
+
+    def converted() -> Iterator[tuple[str, Pixels]]:
+        for number, picture in enumerate(pictures, 1):
+            yield f"frame {number}", _pixels(f"frame {number}", picture, notify)
+
+    def prepared() -> Generator[tuple[str, Iterable[Pixels]], None, None]:
+        for name, pixels in converted():
+            yield name, shaped(name, pixels, settings, notify)
+
+    if not isinstance(pictures, Sequence):
+        once = at_frame_rate(NAME, prepared, None, settings)
+        return replace(once, frames=Replayable(NAME, once.frames()).frames)
+    canvas: Size | None = None
+    if settings.width and settings.height:
+        sizes = [(name, shaped_size(name, size_of(p), settings)) for name, p in converted()]
+        canvas = shared_canvas(sizes, settings)
+    return replace(
+        at_frame_rate(NAME, prepared, canvas, settings),
+        opaque=canvas is None and all(map(_is_opaque, pictures)),
+        expected_frames=None if settings.grid else len(pictures),
+        files=tuple(path for picture in pictures for path in _file_behind(picture)),
+    )
+
+
+def open_animated_image(image: Image.Image, notify: Notify) -> Clip | None:
+    """An open Pillow image with its own delays; None when it has one frame."""
+    name = str(getattr(image, "filename", "") or "the image")
+    with decoding(name):
+        count = frame_count(image)
+    if count == 1:
+        return None
+
+    def frames() -> Frames:
+        position = image.tell()
+        yield from image_frames(name, image, notify)
+        image.seek(position)
+
+    once = Replayable(name, frames())  # Two passes cannot share the image's one position.
+    return Clip(name, once.frames, image_plays(image), False, count, _file_behind(image))
+
+
+def _pixels(name: str, picture: object, notify: Notify) -> Pixels:
+    if isinstance(picture, Image.Image):
+        with decoding(name):
+            return from_image(name, picture, notify)
+    if hasattr(picture, "__array__"):
+        return from_array(name, np.asarray(picture))
+    raise AnimDitherError(
+        f"{name} is a {type(picture).__name__}; give arrays and Pillow images, or only paths"
+    )
+
+
+def _is_opaque(picture: object) -> bool:
+    if isinstance(picture, Image.Image):
+        return not picture.has_transparency_data
+    return isinstance(picture, np.ndarray) and picture.shape[2:] in ((), (1,), (3,))
+
+
+def _file_behind(picture: object) -> tuple[Path, ...]:
+    filename = getattr(picture, "filename", None)
+    return (Path(filename),) if filename and isinstance(filename, str | Path) else ()
