@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -15,6 +16,16 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+CHROMIUM_NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
+CHROMIUM_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
 
 @pytest.fixture(scope="session")
 def media():
@@ -23,3 +34,23 @@ def media():
     if not folder or not Path(folder).is_dir():
         pytest.skip("set ANIM_DITHER_MEDIA to a folder of real media")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """A Playwright browser: the headless Chromium that is on PATH."""
+    program = next(filter(None, map(shutil.which, CHROMIUM_NAMES)), None)
+    if not program:
+        pytest.skip("Chromium is not on PATH")
+    api = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed")
+    with api.sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def page(chromium):
+    """A fresh tab, closed after the test."""
+    with chromium.new_context() as context:
+        yield context.new_page()
