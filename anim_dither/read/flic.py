@@ -13,6 +13,7 @@ from anim_dither.clip import Clip, Frame
 from anim_dither.errors import AnimDitherError
 from anim_dither.limits import check_frame_size
 from anim_dither.read.flic_canvas import Canvas, DamageError
+from anim_dither.read.paths import unreadable
 
 _OLD_CEL_MAGIC = b"\x19\x91"
 _OLD_CEL_HEADER = struct.Struct("<2xHH4xBB20x")  # Width, height, depth and compression.
@@ -43,9 +44,12 @@ class _Record(NamedTuple):
 
 
 def is_flic(head: bytes) -> bool:
-    """Whether a file's first twelve bytes are those of a FLIC, or of the first Animator's cel."""
+    """Whether a file's first bytes are those of a FLIC, or of the first Animator's cel."""
     magic = int.from_bytes(head[4:6], "little")
-    return magic in (layout.FLI_MAGIC, layout.FLC_MAGIC) or _is_old_cel(head)
+    # By chance, another format may have the magic number there; a depth's high byte is always 0.
+    return (magic in (layout.FLI_MAGIC, layout.FLC_MAGIC) and not any(head[13:14])) or _is_old_cel(
+        head
+    )
 
 
 def open_flic(path: Path, name: str) -> Clip:
@@ -79,9 +83,7 @@ def _reading(path: Path, name: str) -> Iterator[BinaryIO]:
     except DamageError as error:
         raise AnimDitherError(f"{name}: {error}; get a whole copy") from None
     except OSError as error:
-        raise AnimDitherError(
-            f"{name}: cannot read it ({error.strerror}); check the name"
-        ) from None
+        raise unreadable(name, error) from None
 
 
 def _parse_header(head: bytes, name: str) -> _Header:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from anim_dither.clip import Clip
 from anim_dither.errors import AnimDitherError
+from anim_dither.read.flic import is_flic, open_flic
 from anim_dither.read.images import Still, open_image
 from anim_dither.read.paths import unreadable
 from anim_dither.read.picture import reframe
@@ -29,7 +30,9 @@ class Reader(NamedTuple):
 
 
 # What no row matches goes to Pillow, and what Pillow does not know to ffmpeg.
-READERS: list[Reader] = []
+READERS: list[Reader] = [
+    Reader(lambda head, _: is_flic(head), lambda path, name: [open_flic(path, name)]),
+]
 
 
 def open_file(
