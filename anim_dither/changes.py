@@ -39,6 +39,7 @@ class Delta:
         duration: Seconds.
         vanishing: The bounds of the pixels that turn clear in the next frame.
         freedom: None when the picture must be shown exactly.
+        canvas: What this frame is drawn on; None for the first.
     """
 
     picture: Indices
@@ -47,6 +48,7 @@ class Delta:
     duration: Fraction
     vanishing: Rect = field(default_factory=Rect)
     freedom: Freedom | None = None
+    canvas: Indices | None = None
 
     @property
     def indices(self) -> Indices:

@@ -21,6 +21,7 @@ from anim_dither.vector import (
     pack,
     repeat,
     store,
+    truncate,
     vec4,
 )
 
@@ -60,6 +61,9 @@ def _cone_table() -> Vectors:
 
 _CONE_TABLE = _cone_table()
 
+# Rows: how far one level of red, green and blue moves a grey's point.
+_SLOPES = (_CONES.T @ _AXES / _LIGHTNESS_SCALE).astype(np.float32)
+
 
 @inlined
 def _cube_root(value: Vec4) -> Vec4:
@@ -88,6 +92,19 @@ def perceive(rgba: int) -> Vec4:
         repeat(lane(roots, 0)) * load(_AXES, 0)
         + repeat(lane(roots, 1)) * load(_AXES, 1)
         + (repeat(lane(roots, 2)) * load(_AXES, 2) + offset)
+    )
+
+
+@inlined
+def perceive_mean(color: Vec4) -> Vec4:
+    """The point of a colour whose channels lie between whole levels."""
+    whole = truncate(color + 0.5)
+    rest = color - whole
+    return (
+        perceive(pack(whole))
+        + repeat(lane(rest, 0)) * load(_SLOPES, 0)
+        + repeat(lane(rest, 1)) * load(_SLOPES, 1)
+        + repeat(lane(rest, 2)) * load(_SLOPES, 2)
     )
 
 

@@ -1,0 +1,93 @@
+"""Deciding which pixels of a frame to repaint, against the canvas that the viewer has."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anim_dither import tuning
+from anim_dither.changes import Delta, Freedom
+from anim_dither.clip import Frame, Indices, Mask, Pixels, Rect, choose, packed
+from anim_dither.color import Palette
+from anim_dither.delta.cells import measure_cells
+from anim_dither.delta.hold import flaws, worth_repainting
+from anim_dither.delta.lookahead import Moment, Outlook, distinct_moments, look_ahead
+from anim_dither.delta.screen import Screen
+from anim_dither.delta.sensitivity import weigh
+from anim_dither.vector import Vectors
+from anim_dither.workers import Workers
+
+
+@dataclass(frozen=True, eq=False)
+class Tolerance:
+    aim: Pixels
+    weights: Vectors
+    fresh_flaws: NDArray[np.float32]
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """All that can be known about a frame before the one before it is written."""
+
+    now: Moment
+    dithered: Indices
+    vanishing: Rect
+    tolerance: Tolerance | None
+
+
+class DeltaEncoder:
+    def __init__(self, palette: Palette, quality: int, hold: bool, diffuses: bool) -> None:
+        self._palette = palette
+        self._levels = palette.colors.astype(np.float32)
+        self._worth = None if quality == 100 else error_worth(quality)
+        self._hold = hold
+        self._diffuses = diffuses
+
+    def outlooks(self, frames: Iterable[Frame], workers: Workers) -> Iterator[Outlook]:
+        moments = distinct_moments(frames)
+        if self._worth is None:
+            return look_ahead(moments, 1)
+        return look_ahead(workers.ahead(_measured, moments), int(tuning.T.depth))
+
+    def needed(self, outlook: Outlook) -> Mask | None:
+        return outlook.now.moved if self._hold else None
+
+    def draft(self, outlook: Outlook, dithered: Indices) -> Draft:
+        now, tolerance, vanishing = outlook.now, None, Rect()
+        if self._palette.clear_index is not None:
+            vanishing = Rect.around((packed(outlook.following) == 0) & (packed(now.pixels) != 0))
+        if self._worth and now.cells:
+            weights = weigh(now.cells, outlook.future, self._worth)
+            fresh = flaws(now.pixels, now.cells, dithered, self._levels, weights)
+            tolerance = Tolerance(now.pixels, weights, fresh)
+        return Draft(now, dithered, vanishing, tolerance)
+
+    def delta(self, draft: Draft, screen: Screen) -> Delta:
+        now, picture, tolerance = draft.now, draft.dithered, draft.tolerance
+        repaint = changed = np.ones(picture.shape, np.bool_)
+        clear = self._palette.clear_index
+        if screen.shown is not None and self._hold:
+            repaint = now.moved
+            if tolerance and now.cells:
+                kept = flaws(now.pixels, now.cells, screen.shown, self._levels, tolerance.weights)
+                wanted = worth_repainting(kept, tolerance.fresh_flaws, picture.shape)
+                if clear is not None:  # An outline is never held back.
+                    wanted = wanted | (picture == clear) | (screen.shown == clear)
+                repaint = repaint & wanted
+            picture = choose(repaint, picture, screen.shown)
+        if screen.canvas is not None:
+            changed = picture != screen.canvas
+        freedom = None
+        if tolerance:
+            free = repaint if clear is None else repaint & (picture != clear)
+            freedom = Freedom(tolerance.aim, free, tolerance.weights)
+        return Delta(picture, changed, Rect.around(changed), now.duration, draft.vanishing, freedom, screen.canvas)
+
+
+def error_worth(quality: int) -> float:
+    return tuning.T.scale * 0.03 * 2 ** ((quality - 70) / 12)
+
+
+def _measured(moment: Moment) -> Moment:
+    return replace(moment, cells=measure_cells(moment.pixels, moment.before, float(moment.duration)))

@@ -1,0 +1,66 @@
+"""One palette for a clip: its own colours if they fit, or else the best that k-means finds."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anim_dither.clip import packed
+from anim_dither.color import Palette
+from anim_dither.errors import SettingsError
+from anim_dither.limits import MAX_COLORS
+from anim_dither.palette.histogram import Histogram
+from anim_dither.palette.kmeans import cluster
+from anim_dither.perceptual import to_points
+from anim_dither.settings import Settings
+
+_DEFAULT_COLORS = MAX_COLORS - 1  # One index is left to mean "unchanged".
+_FLAT_SHARE = 0.002  # A flat colour that covers this much of the clip gets an entry of its own.
+_FLAT_ENTRIES = 0.25  # The share of the palette that flat colours may take.
+_FLAT_GAP = 3.0  # Flat colours nearer than this are steps of one gradient.
+
+
+def fits(histogram: Histogram, settings: Settings) -> bool:
+    """Whether the colours seen so far need no k-means."""
+    return histogram.count() + histogram.has_clear <= (settings.colors or MAX_COLORS)
+
+
+def build_palette(histogram: Histogram, settings: Settings) -> Palette:
+    """The clear entry comes first, if there is one, then the fixed colours, then dark to light."""
+    colors, votes = histogram.tally()
+    clear: list[tuple[int, ...]] = [(0, 0, 0, 0)] * histogram.has_clear
+    required = _rgba(clear + [(*color, 255) for color in settings.fixed_color])
+    if fits(histogram, settings):
+        exact = _joined(required, colors)
+        if len(exact) <= (settings.colors or MAX_COLORS):
+            return Palette(exact, exact=True)
+
+    required = _joined(required, required)
+    room = (settings.colors or _DEFAULT_COLORS) - len(required)
+    if room < 0:
+        raise SettingsError("--fixed-color and transparency need more colours; raise --colors")
+    chosen = _flat_colors(histogram, int(room * _FLAT_ENTRIES))
+    if room:
+        pinned = np.concatenate([required, chosen])
+        chosen = np.concatenate([chosen, cluster(colors, votes, pinned, room - len(chosen))])
+    return Palette(_joined(required, chosen))
+
+
+def _flat_colors(histogram: Histogram, most: int) -> NDArray[np.uint8]:
+    """Backgrounds and panels, which would be speckled if the palette only came close."""
+    chosen = _rgba([])
+    for color, pixels in histogram.flats.most_common():
+        if len(chosen) == most or pixels < _FLAT_SHARE * histogram.pixels:
+            break
+        candidate = _rgba([tuple(color.to_bytes(4, "little"))])
+        if (np.linalg.norm(to_points(chosen) - to_points(candidate), axis=1) > _FLAT_GAP).all():
+            chosen = np.concatenate([chosen, candidate])
+    return chosen
+
+
+def _rgba(colors: list[tuple[int, ...]]) -> NDArray[np.uint8]:
+    return np.array(colors, np.uint8).reshape(-1, 4)
+
+
+def _joined(first: NDArray[np.uint8], rest: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """`first` in its order, then `rest` by alpha and lightness, each colour once."""
+    colors = np.concatenate([first, rest[np.lexsort((to_points(rest)[:, 0], rest[:, 3]))]])
+    return colors[np.sort(np.unique(packed(colors), return_index=True)[1])]

@@ -1,0 +1,5 @@
+"""GIF's LZW. A matcher turns pixels into codes, exactly or not, and `codes` packs them."""
+
+from anim_dither.write.lzw.compressor import Compressor
+
+__all__ = ["Compressor"]
