@@ -55,3 +55,14 @@ class Palette:
 def widen_six_bits(levels: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """VGA's levels 0..63 as 0..255, by repeating the top bits, which is what ffmpeg shows."""
     return (levels << 2 | levels >> 4).astype(np.uint8)
+
+    @property
+    def is_soft(self) -> bool:
+        """Whether any entry is partly transparent."""
+        return bool(((self.colors[:, 3] > 0) & (self.colors[:, 3] < 255)).any())
+
+    def at_depth(self, bits: int) -> "Palette":
+        """The colours that a format with so many bits a channel shows: it repeats the top ones."""
+        levels = np.rint(self.colors[:, :3] * ((2**bits - 1) / 255)).astype(np.uint8)
+        shown = levels << (8 - bits) | levels >> (2 * bits - 8)
+        return Palette(np.column_stack([shown, self.colors[:, 3]]), self.exact)

@@ -1,9 +1,17 @@
 """Compiling per-pixel loops with numba."""
 
-from collections.abc import Callable
+import inspect
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
+
+from anim_dither import changes, vector
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -17,11 +25,39 @@ def kernel(function: F) -> F:
     A kernel cannot allocate and checks no bounds: its Python wrapper does both.
     """
     try:
+        # numba notices edits to the kernel's own file only, and names its cache after the kernel.
+        function.__qualname__ += f"_{_fingerprint(inspect.getmodule(function)):08x}"
         return cast(F, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # Neither the package's folder nor the user's cache can be written.
+    except (OSError, RuntimeError):  # No source to read, or no folder that a cache can go in.
         return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
 
 
 def inlined(function: F) -> F:
     """Compile a helper into each kernel that calls it."""
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+@contextmanager
+def when_compiling(callback: Callable[[], None]) -> Iterator[None]:
+    """Call back each time that a kernel is not in the cache."""
+
+    class Listener(event.Listener):  # type: ignore[misc]
+        def on_start(self, _: object) -> None:
+            callback()
+
+        def on_end(self, _: object) -> None:
+            """Only the start is news."""
+
+    with event.install_listener("numba:compile", Listener()):
+        yield
+
+
+@cache
+def _fingerprint(module: Any) -> int:
+    """A checksum of the modules whose helpers and constants get compiled into this one's."""
+    helpers = (value for value in vars(module).values() if numba.extending.is_jitted(value))
+    sources = {inspect.getmodule(helper.py_func) for helper in helpers} - {module}
+    checksums = [_fingerprint(source) for source in sources]
+    checksums += [zlib.crc32(Path(inspect.getfile(own)).read_bytes()) for own in (changes, vector)]
+    checksums += [zlib.crc32(Path(inspect.getfile(own or module)).read_bytes()) for own in sources]
+    return sum(checksums) % 2**32

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from anim_dither import values
 from anim_dither.clip import Rect
+from anim_dither.color import Palette
 from anim_dither.errors import SettingsError
 from anim_dither.limits import MAX_COLORS, MAX_FPS, MAX_SIDE
 
@@ -21,6 +22,11 @@ CurveFunction: TypeAlias = Callable[[int, int], ArrayLike]
 
 DitherFunction: TypeAlias = Callable[[Any, Any], ArrayLike]
 """((height, width, 4) pixels, Palette) -> (height, width) indices."""
+
+SettingValue: TypeAlias = (
+    str | float | Fraction | os.PathLike[str] | Iterable[Any] | Callable[..., ArrayLike] | None
+)
+"""What a keyword may be. Each option's parser checks the rest."""
 
 DEFAULT_QUALITY = 70
 DEFAULT_TILE = 16
@@ -164,6 +170,8 @@ class Settings:
     power_of_two: Option[bool] = Option(
         "sheets", "", values.switch, "round each page's sides up to a power of two", False)
 
+    format: Option[str | None] = Option(
+        "run", "NAME", str, "the format of `-o -`, or of a name with no known ending: gif, apng, ...")
     threads: Option[int | None] = Option(
         "run", "N", values.whole(1, 256), "worker threads (default: one for each core)")
     # fmt: on
@@ -182,6 +190,12 @@ class Settings:
             way_out = f"did you mean '{close[0]}'?" if close else "see anim_dither.Settings"
             raise SettingsError(f"there is no setting '{name}'; {way_out}")
         return cls(**keywords)
+
+    def quality_for(self, palette: Palette) -> int:
+        """Colours that fit are kept exactly, unless the user asks for less."""
+        if self.dither == "article":
+            return 100
+        return self.quality or (100 if palette.exact else DEFAULT_QUALITY)
 
     def given(self) -> list[Option[Any]]:
         """The options that are not at their default."""

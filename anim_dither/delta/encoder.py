@@ -15,6 +15,7 @@ from anim_dither.delta.hold import flaws, worth_repainting
 from anim_dither.delta.lookahead import Moment, Outlook, distinct_moments, look_ahead
 from anim_dither.delta.screen import Screen
 from anim_dither.delta.sensitivity import weigh
+from anim_dither.dither import Ditherer
 from anim_dither.vector import Vectors
 from anim_dither.workers import Workers
 
@@ -37,10 +38,10 @@ class Draft:
 
 
 class DeltaEncoder:
-    def __init__(self, palette: Palette, quality: int, hold: bool, diffuses: bool) -> None:
+    def __init__(self, palette: Palette, quality: float, hold: bool, diffuses: bool) -> None:
         self._palette = palette
         self._levels = palette.colors.astype(np.float32)
-        self._worth = None if quality == 100 else error_worth(quality)
+        self._worth = None if quality >= 100 else error_worth(quality)
         self._hold = hold
         self._diffuses = diffuses
 
@@ -50,11 +51,10 @@ class DeltaEncoder:
             return look_ahead(moments, 1)
         return look_ahead(workers.ahead(_measured, moments), int(tuning.T.depth))
 
-    def needed(self, outlook: Outlook) -> Mask | None:
-        return outlook.now.moved if self._hold else None
-
-    def draft(self, outlook: Outlook, dithered: Indices) -> Draft:
+    def draft(self, outlook: Outlook, dither: Ditherer) -> Draft:
         now, tolerance, vanishing = outlook.now, None, Rect()
+        # Whole cells are judged, so every tile that touches a moved cell is needed.
+        dithered = dither(now.pixels, now.moved if self._hold else None)
         if self._palette.clear_index is not None:
             vanishing = Rect.around((packed(outlook.following) == 0) & (packed(now.pixels) != 0))
         if self._worth and now.cells:
@@ -85,7 +85,7 @@ class DeltaEncoder:
         return Delta(picture, changed, Rect.around(changed), now.duration, draft.vanishing, freedom, screen.canvas)
 
 
-def error_worth(quality: int) -> float:
+def error_worth(quality: float) -> float:
     return tuning.T.scale * 0.03 * 2 ** ((quality - 70) / 12)
 
 

@@ -60,6 +60,12 @@ class Histogram:
         """How many visible colours there are."""
         return self._seen_count + len(self._translucent[0])
 
+    def lies_within(self, colors: NDArray[np.uint8]) -> bool:
+        """Whether every visible colour is one of these."""
+        return self.count() <= len(colors) and bool(
+            np.isin(packed(self.tally()[0]), packed(colors)).all()
+        )
+
     def tally(self) -> tuple[NDArray[np.uint8], NDArray[np.float64]]:
         """The visible colours as (count, 4) RGBA, and their votes."""
         seen = np.sort(self._seen[: self._seen_count])

@@ -1,0 +1,23 @@
+"""The write stage: deltas -> a file's bytes. It knows nothing of inputs."""
+
+from anim_dither.write.enlarge import Enlarging
+from anim_dither.write.gif import GIF
+from anim_dither.write.staging import STDOUT, Staging, cannot_write
+from anim_dither.write.writer import Format, Plan, Writer, Written
+
+__all__ = [
+    "FORMATS",
+    "STDOUT",
+    "Enlarging",
+    "Format",
+    "Plan",
+    "Staging",
+    "Writer",
+    "Written",
+    "cannot_write",
+]
+
+FORMATS = {
+    ".gif": GIF,
+}
+"""By the ending of an output's name, in lower case."""

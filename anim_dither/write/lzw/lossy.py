@@ -99,11 +99,17 @@ def _match(aim, free, weights, picture, canvas, has_canvas, band, keep, clear, l
     previous = -1
     carry = repeat(0)
     beam = f(T.beam)
-    frozen = 0
+    frozen = opening = 0
     while at < length:
         while rows < band.height and rows * width < at + _HORIZON + width + 1:
             _describe(aim, free, weights, picture, canvas, has_canvas, band, rows, keep, points, ring, T)
             rows += 1
+        # The decoder learns of the previous string's new entry from this one's first pixel.
+        grows = previous >= 0 and entries < TABLE_SIZE
+        if grows:
+            symbol[entries], parent[entries], child[entries] = opening, previous, 0
+            sibling[entries] = child[previous]
+            child[previous] = entries
         slot = u(at & wrap)
         wanted = load(ring.aim, slot) + carry
         weight = load(ring.weight, slot)
@@ -178,11 +184,9 @@ def _match(aim, free, weights, picture, canvas, has_canvas, band, keep, clear, l
             store(ring.aim, below, load(ring.aim, below) + error * up)
             below = u((step + width - 1) & wrap)
             store(ring.aim, below, load(ring.aim, below) + error * upright)
-        # The decoder learns of the previous string's new entry from this one's first pixel.
-        if previous >= 0 and entries < TABLE_SIZE:
-            symbol[entries], parent[entries], child[entries] = written[at], previous, 0
-            sibling[entries] = child[previous]
-            child[previous] = entries
+        opening = written[at]
+        if grows:
+            symbol[entries] = opening
             entries += 1
         codes[count] = previous = best_node
         count += 1

@@ -1,0 +1,3 @@
+from anim_dither.cli import run
+
+run()

@@ -1,0 +1,47 @@
+"""Turning the options that `Settings` declares into flags, and back."""
+
+import argparse
+from collections.abc import Collection
+from typing import NoReturn
+
+from anim_dither.errors import SettingsError
+from anim_dither.settings import OPTIONS, Settings
+
+GROUPS = tuple(dict.fromkeys(option.group for option in OPTIONS.values()))
+_HELP_COLUMN = 28
+
+
+class Parser(argparse.ArgumentParser):
+    """Takes the settings in these groups (or by these names), `--json` and `--quiet`."""
+
+    def __init__(self, usage: str, description: str, examples: str, settings: Collection[str]) -> None:
+        super().__init__(
+            prog="anim-dither",
+            usage=usage,
+            description=description,
+            epilog=examples,
+            allow_abbrev=False,  # An abbreviation would break when a later flag shares it.
+            formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(
+                prog, max_help_position=_HELP_COLUMN
+            ),
+        )
+        groups = {name: self.add_argument_group(name) for name in GROUPS}
+        for name, option in OPTIONS.items():
+            if option.group not in settings and name not in settings:
+                continue
+            add, text = groups[option.group].add_argument, option.text
+            if isinstance(option.default, bool):
+                add(option.flag, dest=name, action="store_const", const=not option.default, help=text)
+            else:
+                action = "append" if option.default == () else "store"
+                add(option.flag, dest=name, action=action, metavar=option.metavar, help=text)
+        self.run_group = groups["run"]
+        self.run_group.add_argument("--json", action="store_true", help="print the result as JSON")
+        self.run_group.add_argument("-q", "--quiet", action="store_true", help="print only errors")
+
+    def error(self, message: str) -> NoReturn:
+        raise SettingsError(f"{message}; see --help")
+
+
+def settings_from(parsed: argparse.Namespace) -> Settings:
+    return Settings(**{name: value for name, value in vars(parsed).items() if name in OPTIONS})

@@ -1,0 +1,48 @@
+"""Picking a command, and turning whatever ends it into one line and an exit status."""
+
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from typing import NoReturn
+
+from anim_dither.cli.convert import convert_command
+from anim_dither.cli.terminal import say
+from anim_dither.errors import AnimDitherError, SettingsError
+
+_FAILED, _WRONG_USAGE, _INTERRUPTED = 1, 2, 128 + signal.SIGINT
+
+_COMMANDS: dict[str, Callable[[Sequence[str]], None]] = {}
+"""By their first word. Anything else is a conversion."""
+
+
+def main(arguments: Sequence[str]) -> int:
+    """Run a command line, and return its exit status."""
+    try:
+        if arguments and arguments[0] in _COMMANDS:
+            _COMMANDS[arguments[0]](arguments[1:])
+        else:
+            convert_command(arguments)
+        sys.stdout.flush()
+    except AnimDitherError as error:
+        say(f"error: {error}")
+        return _WRONG_USAGE if isinstance(error, SettingsError) else _FAILED
+    except MemoryError:
+        say("error: out of memory; use a smaller picture (--width) or fewer --threads")
+        return _FAILED
+    except BrokenPipeError:  # Whoever was reading our output has left.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return _FAILED
+    except KeyboardInterrupt:
+        say("interrupted")
+        return _INTERRUPTED
+    return 0
+
+
+def run() -> NoReturn:
+    """The entry point."""
+    # Being told to stop cleans up as Ctrl-C does.
+    for name in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is signal.SIG_DFL:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+    sys.exit(main(sys.argv[1:]))

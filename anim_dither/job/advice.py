@@ -1,0 +1,47 @@
+"""Telling the user about options that cannot apply, so that none is silently ignored."""
+
+from collections.abc import Iterator
+
+from anim_dither.dither import method_of
+from anim_dither.job.targets import Target
+from anim_dither.settings import Settings
+
+
+def idle_options(settings: Settings, targets: list[Target]) -> Iterator[str]:
+    for option in settings.given():
+        if reason := _why_idle(option.name, option.group, settings, targets):
+            yield f"{option.flag} has no effect: {reason}"
+    for target in targets:
+        if settings.plays is not None and target.format and not target.format.counts_plays:
+            yield f"--plays has no effect on {target.path}: the format cannot say how often it plays"
+
+
+def _why_idle(name: str, group: str, settings: Settings, targets: list[Target]) -> str | None:
+    only_palettes = not any(target.format for target in targets)
+    if only_palettes and (group in ("dither", "size") or name in ("scale", "plays")):
+        return "only a palette is written"
+    if group == "sheets" and name != "grid":
+        return "no output is an atlas (.json)"
+    if name == "format":
+        asked = "." + str(settings.format).lower().removeprefix(".")
+        return None if any(t.ending == asked for t in targets) else "the output's name tells another"
+    if name in ("colors", "fixed_color") and settings.palette is not None:
+        return "--palette gives the colours"
+    if name == "quality" and settings.dither == "article" and settings.quality != 100:
+        return "--dither article is always written exactly"
+    if group == "dither" and name != "dither":
+        return _why_dither_ignores(name, settings)
+    return None
+
+
+def _why_dither_ignores(name: str, settings: Settings) -> str | None:
+    if name not in method_of(settings).options:
+        named = isinstance(settings.dither, str)
+        return f"--dither {settings.dither} does not use it" if named else "the dither is your own"
+    if name in ("queue", "ratio") and not isinstance(settings.decay, str):
+        return "the weights are your own"
+    if name in ("ratio", "decay") and settings.queue == 0:
+        return "--queue 0 forgets nothing"
+    if name == "ratio" and settings.decay == "flat":
+        return "--decay flat weighs all errors alike"
+    return None

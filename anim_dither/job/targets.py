@@ -1,0 +1,44 @@
+"""What each output's name asks for."""
+
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeAlias
+
+from anim_dither.errors import SettingsError
+from anim_dither.palette_files import PALETTE_SUFFIXES
+from anim_dither.settings import Settings
+from anim_dither.write import FORMATS, STDOUT, Format
+
+Output: TypeAlias = str | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class Target:
+    """An output. `format` is None for a palette file, whose kind `ending` gives."""
+
+    path: Path
+    ending: str
+    format: Format | None
+
+
+def find_targets(outputs: Iterable[Output], settings: Settings) -> list[Target]:
+    targets = [_target(Path(output), settings.format) for output in outputs]
+    if not targets:
+        raise SettingsError("there is no output; name one, such as out.gif")
+    return targets
+
+
+def _target(path: Path, format_name: str | None) -> Target:
+    endings = (*PALETTE_SUFFIXES, *FORMATS)
+    known = ", ".join(ending[1:] for ending in (*FORMATS, *PALETTE_SUFFIXES))
+    asked = format_name and "." + format_name.lower().removeprefix(".")
+    if asked and asked not in endings:
+        raise SettingsError(f"--format cannot be '{format_name}': use one of {known}")
+    ending = next((ending for ending in endings if path.name.lower().endswith(ending)), asked)
+    if not ending and path == STDOUT:
+        raise SettingsError("standard output has no name to tell its format; add --format gif")
+    if not ending:
+        raise SettingsError(f"{path}: this name tells no format; end it in one of {known}")
+    return Target(path, ending, None if ending in PALETTE_SUFFIXES else FORMATS[ending])
