@@ -31,8 +31,12 @@ from anim_dither.workers import Workers
 @overload
 def convert(source: Source, output: Output, **settings: SettingValue) -> Summary: ...  # type: ignore[overload-overlap]
 @overload
-def convert(source: Source, output: Sequence[Output], **settings: SettingValue) -> list[Summary]: ...
-def convert(source: Source, output: Output | Sequence[Output], **settings: SettingValue) -> Summary | list[Summary]:
+def convert(
+    source: Source, output: Sequence[Output], **settings: SettingValue
+) -> list[Summary]: ...
+def convert(
+    source: Source, output: Output | Sequence[Output], **settings: SettingValue
+) -> Summary | list[Summary]:
     """Do what the command does, and return its summary: one for each output, if given a list.
 
     >>> convert("clip.mp4", "clip.gif", width=480, end=10)["bytes"]  # doctest: +SKIP
@@ -71,19 +75,25 @@ def dither_frame(frame: Frame | ArrayLike, palette: Palette, **settings: Setting
     return make_ditherer(palette, chosen)(first.pixels)
 
 
-def iter_deltas(source: Source, palette: Palette, **settings: SettingValue) -> Generator[Delta, None, None]:
+def iter_deltas(
+    source: Source, palette: Palette, **settings: SettingValue
+) -> Generator[Delta, None, None]:
     """The delta stage: each distinct frame as a change to the one before, to feed any codec."""
     chosen, screen = Settings.from_keywords(settings), Screen(palette)
     clip = settle_for(read.read_clip(source, chosen, log_notice), [], palette, log_notice)
     with Workers(chosen.threads) as workers:
-        stream = pipeline.deltas(clip, palette, chosen, chosen.quality_for(palette), screen, workers)
+        stream = pipeline.deltas(
+            clip, palette, chosen, chosen.quality_for(palette), screen, workers
+        )
         with closing(stream):
             for _, delta in stream:
                 screen.show(Patch(delta.rect, delta.indices), delta.picture.shape)
                 yield delta
 
 
-def write_deltas(deltas: Iterable[Delta], palette: Palette, output: Output, *, plays: int = 0) -> Summary:
+def write_deltas(
+    deltas: Iterable[Delta], palette: Palette, output: Output, *, plays: int = 0
+) -> Summary:
     """The write stage: exactly these deltas' pictures and durations, in the output's format."""
     pictures = [(delta.picture, delta.duration) for delta in deltas]
     if not pictures:

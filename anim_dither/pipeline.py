@@ -47,7 +47,12 @@ def survey(clip: Clip, settings: Settings, histogram: Histogram | None = None) -
 
 
 def deltas(
-    clip: Clip, palette: Palette, settings: Settings, quality: float, screen: Screen, workers: Workers
+    clip: Clip,
+    palette: Palette,
+    settings: Settings,
+    quality: float,
+    screen: Screen,
+    workers: Workers,
 ) -> Generator[tuple[Pixels, Delta], None, None]:
     """Each distinct frame with its delta. Show that on the screen before asking for the next."""
     dither = make_ditherer(palette, settings)
@@ -62,7 +67,12 @@ def deltas(
 
 
 def encode(
-    clip: Clip, palette: Palette, settings: Settings, quality: float, writer: Writer, workers: Workers
+    clip: Clip,
+    palette: Palette,
+    settings: Settings,
+    quality: float,
+    writer: Writer,
+    workers: Workers,
 ) -> Stability:
     """The second pass. What the writer really drew becomes the canvas, and is what gets checked."""
     screen, stability = Screen(palette), Stability(palette)

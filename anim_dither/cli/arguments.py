@@ -14,7 +14,9 @@ _HELP_COLUMN = 28
 class Parser(argparse.ArgumentParser):
     """Takes the settings in these groups (or by these names), `--json` and `--quiet`."""
 
-    def __init__(self, usage: str, description: str, examples: str, settings: Collection[str]) -> None:
+    def __init__(
+        self, usage: str, description: str, examples: str, settings: Collection[str]
+    ) -> None:
         super().__init__(
             prog="anim-dither",
             usage=usage,
@@ -31,7 +33,13 @@ class Parser(argparse.ArgumentParser):
                 continue
             add, text = groups[option.group].add_argument, option.text
             if isinstance(option.default, bool):
-                add(option.flag, dest=name, action="store_const", const=not option.default, help=text)
+                add(
+                    option.flag,
+                    dest=name,
+                    action="store_const",
+                    const=not option.default,
+                    help=text,
+                )
             else:
                 action = "append" if option.default == () else "store"
                 add(option.flag, dest=name, action=action, metavar=option.metavar, help=text)

@@ -36,7 +36,9 @@ class Terminal(Reporter):
 
         def frames() -> Generator[Frame, None, None]:
             with closing(iter(clip)) as source:
-                yield from tqdm(source, printable(activity), clip.expected_frames, leave=False, unit=" frames")
+                yield from tqdm(
+                    source, printable(activity), clip.expected_frames, leave=False, unit=" frames"
+                )
 
         return replace(clip, frames=frames)
 

@@ -86,7 +86,7 @@ class DeltaEncoder:
 
 
 def error_worth(quality: float) -> float:
-    return tuning.T.scale * 0.03 * 2 ** ((quality - 70) / 12)
+    return tuning.T.scale * 0.1 * 2 ** ((quality - 70) / 18)
 
 
 def _measured(moment: Moment) -> Moment:

@@ -37,7 +37,11 @@ def _block(along: Vector, across: Vector, known: dict[tuple[Vector, Vector], Cel
         if half_b.sum() % 2 and breadth > 2:
             half_b += step_b
         last_start = (a - step_a) + (half_b - step_b)
-        parts = [(0 * a, half_b, half_a), (half_b, a, b - half_b), (last_start, -half_b, half_a - a)]
+        parts = [
+            (0 * a, half_b, half_a),
+            (half_b, a, b - half_b),
+            (last_start, -half_b, half_a - a),
+        ]
     cells = [start + _block((*p.tolist(),), (*q.tolist(),), known) for start, p, q in parts]
     known[along, across] = np.concatenate(cells, dtype=np.int32)
     return known[along, across]

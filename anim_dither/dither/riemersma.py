@@ -111,5 +111,7 @@ def _remember(
     else:
         carry = repeat(0)
         for rank in range(length):
-            carry += load(queues, (oldest + 1 + rank) % length * _ABREAST + tile) * weights.values[rank]
+            carry += (
+                load(queues, (oldest + 1 + rank) % length * _ABREAST + tile) * weights.values[rank]
+            )
     store(carries, tile, carry)

@@ -24,7 +24,9 @@ def _why_idle(name: str, group: str, settings: Settings, targets: list[Target]) 
         return "no output is an atlas (.json)"
     if name == "format":
         asked = "." + str(settings.format).lower().removeprefix(".")
-        return None if any(t.ending == asked for t in targets) else "the output's name tells another"
+        return (
+            None if any(t.ending == asked for t in targets) else "the output's name tells another"
+        )
     if name in ("colors", "fixed_color") and settings.palette is not None:
         return "--palette gives the colours"
     if name == "quality" and settings.dither == "article" and settings.quality != 100:

@@ -43,12 +43,24 @@ class Exporter:
             raise cannot_write(target.path, error) from None
 
     def _palette_file(self, target: Target) -> Attempt:
-        named = target.path if target.path.name.lower().endswith(target.ending) else Path("-" + target.ending)
+        named = (
+            target.path
+            if target.path.name.lower().endswith(target.ending)
+            else Path("-" + target.ending)
+        )
         staging = self._staging()
         staging.open(target.path).write(encode_palette(self.palette, named, self.reporter.notice))
         durations = self.surveyed.durations
         written = Written(durations.total(), sum(durations.elements(), Fraction()))
-        return self._result(target.path, "palette", Sacrifice(100), staging, written, self.surveyed, Stability(self.palette))
+        return self._result(
+            target.path,
+            "palette",
+            Sacrifice(100),
+            staging,
+            written,
+            self.surveyed,
+            Stability(self.palette),
+        )
 
     def _animation(self, path: Path, format: Format) -> Attempt:
         settings, (width, height) = self.settings, (self.surveyed.width, self.surveyed.height)
@@ -78,7 +90,17 @@ class Exporter:
         staging = self._staging()
         plays = clip.plays if settings.plays is None else settings.plays
         writer = format.writer(
-            Plan(path, staging, width, height, self.palette, surveyed.durations, plays, self.workers, self.reporter.notice)
+            Plan(
+                path,
+                staging,
+                width,
+                height,
+                self.palette,
+                surveyed.durations,
+                plays,
+                self.workers,
+                self.reporter.notice,
+            )
         )
         if settings.scale > 1:
             writer = Enlarging(writer, settings.scale)
@@ -89,7 +111,15 @@ class Exporter:
                 f"{path}: {stability.unstable_pixels} still pixels changed colour, which is a bug "
                 "in anim-dither; please report it, and use --no-hold meanwhile"
             )
-        return self._result(path, format.name, sacrifice, staging, writer.finish(), Survey(width, height, surveyed.durations), stability)
+        return self._result(
+            path,
+            format.name,
+            sacrifice,
+            staging,
+            writer.finish(),
+            Survey(width, height, surveyed.durations),
+            stability,
+        )
 
     def _prepared(self, path: Path, format: Format, sacrifice: Sacrifice) -> tuple[Clip, Survey]:
         """The clip at this attempt's rate and size, and no faster than the format can play."""
@@ -102,7 +132,9 @@ class Exporter:
                 f"{path}: {format.name} shows at most {float(1 / format.shortest_delay):.3g} "
                 "frames a second, so some are dropped; the speed stays"
             )
-        durations = self.surveyed.durations if clip is self.clip else survey(clip, self.settings).durations
+        durations = (
+            self.surveyed.durations if clip is self.clip else survey(clip, self.settings).durations
+        )
         size = sacrifice.size or (self.surveyed.width, self.surveyed.height)
         if sacrifice.size:
             clip = resize(clip, *size)
@@ -113,7 +145,16 @@ class Exporter:
     def _staging(self) -> Staging:
         return self.cleanup.enter_context(Staging(self.clip.files))
 
-    def _result(self, path: Path, format_name: str, sacrifice: Sacrifice, staging: Staging, written: Written, shape: Survey, stability: Stability) -> Attempt:
+    def _result(
+        self,
+        path: Path,
+        format_name: str,
+        sacrifice: Sacrifice,
+        staging: Staging,
+        written: Written,
+        shape: Survey,
+        stability: Stability,
+    ) -> Attempt:
         summary = Summary(
             output=str(path),
             format=format_name,

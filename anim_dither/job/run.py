@@ -18,7 +18,9 @@ from anim_dither.workers import Workers
 from anim_dither.write import Staging
 
 
-def run_job(source: Source, outputs: Iterable[Output], settings: Settings, reporter: Reporter) -> list[Summary]:
+def run_job(
+    source: Source, outputs: Iterable[Output], settings: Settings, reporter: Reporter
+) -> list[Summary]:
     targets = find_targets(outputs, settings)
     for text in idle_options(settings, targets):
         reporter.notice(text)

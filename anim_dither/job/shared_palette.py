@@ -29,18 +29,28 @@ def settle_for(clip: Clip, targets: list[Target], given: Palette | None, notify:
     if clip.opaque:
         return clip
     if "none" in by_alpha or (given and given.keep_index is None and alphas == {255}):
-        cause = f"{by_alpha['none']} cannot hold" if "none" in by_alpha else "the palette is too full for"
+        cause = (
+            f"{by_alpha['none']} cannot hold"
+            if "none" in by_alpha
+            else "the palette is too full for"
+        )
         text = f"{cause} transparency, so it becomes black; --matte picks another colour"
         return settle_alpha(clip, _BLACK, None, lambda: notify(text))
     if "hard" in by_alpha or (given and alphas <= {0, 255}):
         cause = f"{by_alpha['hard']} cannot hold" if "hard" in by_alpha else "the palette has no"
-        text = f"{cause} partial transparency, so edges become hard; see --matte and --alpha-threshold"
+        text = (
+            f"{cause} partial transparency, so edges become hard; see --matte and --alpha-threshold"
+        )
         return settle_alpha(clip, None, _HALF_ALPHA, lambda: notify(text))
     return clip
 
 
 def choose_palette(
-    histogram: Histogram, given: Palette | None, targets: list[Target], settings: Settings, notify: Notify
+    histogram: Histogram,
+    given: Palette | None,
+    targets: list[Target],
+    settings: Settings,
+    notify: Notify,
 ) -> Palette:
     if given is None:
         palette = build_palette(histogram, settings)
@@ -50,12 +60,16 @@ def choose_palette(
         if target.format and target.format.color_bits < 8:
             coarse = palette.at_depth(target.format.color_bits)
             if len(targets) > 1 and not np.array_equal(coarse.colors, palette.colors):
-                notify(f"{target.path} has {target.format.color_bits} bits a channel, so all outputs do")
+                notify(
+                    f"{target.path} has {target.format.color_bits} bits a channel, so all outputs do"
+                )
             palette = coarse
     return palette
 
 
-def _adapted(given: Palette, histogram: Histogram, targets: list[Target], notify: Notify) -> Palette:
+def _adapted(
+    given: Palette, histogram: Histogram, targets: list[Target], notify: Notify
+) -> Palette:
     """The user's palette with its indices kept, and a clear entry at the end if one is needed."""
     colors = given.colors.copy()
     limited = [t for t in targets if t.format and t.format.alpha != "soft"]

@@ -119,7 +119,9 @@ def _next(tried: list[Attempt], limit: int, room: Room) -> Sacrifice | None:
         if min(over) > settled and quality > 0:
             quality = _QUALITY_FLOOR
         else:
-            excess += (settled - latest.sacrifice.quality) * max(slope, _PER_QUALITY * (len(tried) == 1))
+            excess += (settled - latest.sacrifice.quality) * max(
+                slope, _PER_QUALITY * (len(tried) == 1)
+            )
             smaller = _shrunk(latest.sacrifice, excess, room)
             if not _same_shape(smaller, latest.sacrifice):
                 return replace(smaller, quality=settled)
@@ -162,4 +164,6 @@ def _shrunk(sacrifice: Sacrifice, excess: float, room: Room) -> Sacrifice:
 
 
 def _scaled(size: tuple[int, int], factor: float) -> tuple[int, int] | None:
-    return None if factor >= 1 else (max(round(size[0] * factor), 1), max(round(size[1] * factor), 1))
+    return (
+        None if factor >= 1 else (max(round(size[0] * factor), 1), max(round(size[1] * factor), 1))
+    )

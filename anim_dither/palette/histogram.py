@@ -18,7 +18,9 @@ _FLAT_SIDE = 8  # A square of one colour this wide is a designed surface, not ch
 # A pixel's votes, by how far it is from its neighbours: banding shows where the picture is smooth.
 _SMOOTH_VOTES = 16
 _HALF_VOTES_CONTRAST = 12
-_VOTES = np.ceil(_SMOOTH_VOTES / (1 + (np.arange(511) / _HALF_VOTES_CONTRAST) ** 2)).astype(np.uint8)
+_VOTES = np.ceil(_SMOOTH_VOTES / (1 + (np.arange(511) / _HALF_VOTES_CONTRAST) ** 2)).astype(
+    np.uint8
+)
 
 
 class Histogram:

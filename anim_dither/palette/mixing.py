@@ -20,17 +20,31 @@ _OUTLIER = 24.0**2  # A colour this far from every entry has plainly been lost.
 _RESCUED_SHARE = 16  # At most one entry in this many goes to such colours.
 
 
-def refine(samples: Vectors, weights: NDArray[np.float64], fixed: Vectors, free: Vectors) -> Vectors:
+def refine(
+    samples: Vectors, weights: NDArray[np.float64], fixed: Vectors, free: Vectors
+) -> Vectors:
     """Better places for the free entries."""
     entries = np.concatenate([fixed, free]).astype(np.float32)
     first = len(fixed)
     for _ in range(_ROUNDS if len(free) else 0):
         products, sums = np.zeros((len(entries),) * 2), np.zeros((len(entries), 4))
         scratch = np.empty(len(entries), np.float32), np.empty(_STEPS, np.intp)
-        _mix(samples, weights, entries, entries.T.copy(), *scratch, products, sums, _CARRY, _NOISE_WEIGHT)
+        _mix(
+            samples,
+            weights,
+            entries,
+            entries.T.copy(),
+            *scratch,
+            products,
+            sums,
+            _CARRY,
+            _NOISE_WEIGHT,
+        )
         inertia = _INERTIA * weights.mean()
         pull = sums[first:] - products[first:, :first] @ fixed + inertia * entries[first:]
-        entries[first:] = np.linalg.solve(products[first:, first:] + inertia * np.eye(len(free)), pull)
+        entries[first:] = np.linalg.solve(
+            products[first:, first:] + inertia * np.eye(len(free)), pull
+        )
     return entries[first:]
 
 
@@ -69,7 +83,8 @@ def _mix(
     mixture: NDArray[np.intp],
     products: NDArray[np.float64],
     sums: NDArray[np.float64],
-    carry_share: float, noise: float,
+    carry_share: float,
+    noise: float,
 ) -> None:
     """Add up the normal equations."""
     steps = len(mixture)

@@ -11,7 +11,9 @@ _HASH_BITS = 15  # An eighth full, so that a search rarely needs a second probe.
 _GOLDEN_RATIO_BITS = 0x9E3779B1
 
 
-def match_exactly(picture: Indices, may_keep: Mask, keep: int, index_bits: int) -> tuple[Indices, Codes]:
+def match_exactly(
+    picture: Indices, may_keep: Mask, keep: int, index_bits: int
+) -> tuple[Indices, Codes]:
     """The indices that were written, and their codes."""
     written, codes = picture.copy(), room_for(picture.size)
     slots = np.zeros(1 << _HASH_BITS, np.uint32)
@@ -25,7 +27,7 @@ def _find(slots: NDArray[np.uint32], prefix: int, index: int) -> np.uint32:
     key = prefix << 8 | index
     slot = np.uint32(np.uint32(key * _GOLDEN_RATIO_BITS) >> (32 - _HASH_BITS))
     while slots[slot] and slots[slot] >> WIDEST != key:
-        slot = np.uint32((slot + 1) & (1 << _HASH_BITS) - 1)
+        slot = np.uint32((slot + 1) & ((1 << _HASH_BITS) - 1))
     return slot
 
 
@@ -41,8 +43,10 @@ def _match(
         own = np.int64(indices[at])
         index = keep if may_keep[at] else own
         slot = _find(slots, string, index)
-        if not slots[slot] and index != own and slots[other := _find(slots, string, own)]:
-            index, slot = own, other
+        if index != own and not slots[slot]:
+            other = _find(slots, string, own)
+            if slots[other]:
+                index, slot = own, other
         indices[at] = index
         if slots[slot]:
             string = np.int64(slots[slot] & TABLE_SIZE - 1)
