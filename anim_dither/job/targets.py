@@ -9,7 +9,7 @@ from typing import TypeAlias
 from anim_dither.errors import SettingsError
 from anim_dither.palette_files import PALETTE_SUFFIXES
 from anim_dither.settings import Settings
-from anim_dither.write import FORMATS, STDOUT, Format
+from anim_dither.write import FORMATS, SEQUENCE, STDOUT, Format, is_sequence
 
 Output: TypeAlias = str | os.PathLike[str]
 
@@ -41,4 +41,6 @@ def _target(path: Path, format_name: str | None) -> Target:
         raise SettingsError("standard output has no name to tell its format; add --format gif")
     if not ending:
         raise SettingsError(f"{path}: this name tells no format; end it in one of {known}")
+    if ending == ".png" and is_sequence(path):
+        return Target(path, ending, SEQUENCE)
     return Target(path, ending, None if ending in PALETTE_SUFFIXES else FORMATS[ending])

@@ -1,12 +1,16 @@
 """The write stage: deltas -> a file's bytes. It knows nothing of inputs."""
 
+from anim_dither.write.apng import APNG, PNG
 from anim_dither.write.enlarge import Enlarging
+from anim_dither.write.flic import FLC, FLI
 from anim_dither.write.gif import GIF
+from anim_dither.write.sequence import SEQUENCE, is_sequence
 from anim_dither.write.staging import STDOUT, Staging, cannot_write
 from anim_dither.write.writer import Format, Plan, Writer, Written
 
 __all__ = [
     "FORMATS",
+    "SEQUENCE",
     "STDOUT",
     "Enlarging",
     "Format",
@@ -15,9 +19,14 @@ __all__ = [
     "Writer",
     "Written",
     "cannot_write",
+    "is_sequence",
 ]
 
 FORMATS = {
     ".gif": GIF,
+    ".png": PNG,
+    ".apng": APNG,
+    ".flc": FLC,
+    ".fli": FLI,
 }
 """By the ending of an output's name, in lower case."""
