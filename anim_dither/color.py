@@ -51,11 +51,6 @@ class Palette:
             return self.clear_index
         return len(self) if len(self) < MAX_COLORS else None
 
-
-def widen_six_bits(levels: NDArray[np.uint8]) -> NDArray[np.uint8]:
-    """VGA's levels 0..63 as 0..255, by repeating the top bits, which is what ffmpeg shows."""
-    return (levels << 2 | levels >> 4).astype(np.uint8)
-
     @property
     def is_soft(self) -> bool:
         """Whether any entry is partly transparent."""
@@ -66,3 +61,8 @@ def widen_six_bits(levels: NDArray[np.uint8]) -> NDArray[np.uint8]:
         levels = np.rint(self.colors[:, :3] * ((2**bits - 1) / 255)).astype(np.uint8)
         shown = levels << (8 - bits) | levels >> (2 * bits - 8)
         return Palette(np.column_stack([shown, self.colors[:, 3]]), self.exact)
+
+
+def widen_six_bits(levels: NDArray[np.uint8]) -> NDArray[np.uint8]:
+    """VGA's levels 0..63 as 0..255, by repeating the top bits, which is what ffmpeg shows."""
+    return (levels << 2 | levels >> 4).astype(np.uint8)
