@@ -10,15 +10,17 @@ from anim_dither.read.passes import map_pixels
 from anim_dither.values import Color
 
 HALF_OPAQUE = 128
+_FAINTEST = 1 << 24  # Alpha is the top byte of a packed colour.
 
 
 def zero_clear(pixels: Pixels) -> Pixels:
     """Drop the colours that hide under clear pixels, which would count as changes."""
-    alpha = pixels[..., 3]
-    if alpha.all():
-        return np.ascontiguousarray(pixels)
-    cleaned = pixels.copy()
-    packed(cleaned)[alpha == 0] = 0
+    pixels = np.ascontiguousarray(pixels)
+    colors = packed(pixels)
+    if colors.min() >= _FAINTEST:
+        return pixels
+    cleaned = np.empty_like(pixels)
+    np.multiply(colors, colors >= _FAINTEST, out=packed(cleaned))
     return cleaned
 
 

@@ -47,7 +47,7 @@ class Ffmpeg:
     """One run over the first real video stream (not cover art). Leaving the block ends it.
 
     Attributes:
-        header: The log's first lines, which describe the input.
+        header: The log's first lines, which describe the build and the input.
         complaint: The first error that was logged, which may be harmless.
         damage: The first line saying that pictures were lost or spoilt.
     """
@@ -59,7 +59,7 @@ class Ffmpeg:
         self._name = name
         self._stamps: queue.SimpleQueue[Stamp | None] = queue.SimpleQueue()
         self._arguments = [
-            *("-nostdin", "-hide_banner", "-nostats", "-loglevel", "repeat+level+info"),
+            *("-nostdin", "-nostats", "-loglevel", "repeat+level+info"),
             *("-protocol_whitelist", "file", "-max_pixels", str(MAX_PIXELS), *before),
             *("-i", f"file:{path.absolute()}", "-map", "0:V:0", "-fps_mode", "passthrough"),
             *(*after, "pipe:1"),

@@ -1,5 +1,7 @@
 """The ffmpeg filters that turn a video's frames into square-pixel sRGB of the wanted size."""
 
+import re
+
 from anim_dither.clip import Rect
 from anim_dither.read.ffmpeg import LOG_FRAMES
 from anim_dither.read.passes import Size
@@ -7,6 +9,9 @@ from anim_dither.read.probe import Video
 
 HDR_TRANSFERS = {"smpte2084": "PQ", "arib-std-b67": "HLG"}
 
+_YUV = re.compile("yu|nv|uy")
+_UNTAGGED = {"unknown", "reserved"}
+_COMMON_MATRICES = {"bt709", "bt470bg", "smpte170m", "bt2020nc"}
 _WIDE_PRIMARIES = {"bt2020", "smpte431", "smpte432"}
 # Without these flags the conversion to RGB comes out a level or two too dark.
 _ACCURATE = "accurate_rnd+full_chroma_int"
@@ -15,25 +20,37 @@ _PEAK_NITS = 1000  # HLG's nominal peak, and the usual one for mastering PQ.
 _KNEE = 0.5  # Light below this share of white is kept as it is; the rest is rolled off.
 
 
-def filter_chain(video: Video, crop: Rect | None, size: Size) -> str:
-    """Logs each frame, and gives the `crop` of it as RGBA of this size."""
-    steps = []
-    if video.interlaced:
-        steps.append("bwdif=mode=send_frame:deint=interlaced")
-    steps.append(LOG_FRAMES)
-    if video.matrix in ("unknown", "reserved") and video.pixel_format.startswith(
-        ("yu", "nv", "uy")
-    ):
+def filter_chain(video: Video, crop: Rect | None, size: Size, thinning: list[str]) -> str:
+    """Logs each frame that is left after `thinning`, and gives its `crop` as RGBA of this size."""
+    steps = ["bwdif=mode=send_frame:deint=interlaced"] if video.interlaced else []
+    steps += [*thinning, LOG_FRAMES]
+    if video.matrix in _UNTAGGED and _YUV.match(video.pixel_format):
         steps.append(f"setparams=colorspace={_likely_matrix(video)}")
     if crop:
         steps.append(_scale(video.size))  # Free, unless pixels are not square or the size changes.
-        if crop.left % 2 or crop.top % 2:  # Between two chroma samples.
-            steps.append("format=gbrap16le" if video.has_alpha else "format=yuv444p16le")
+        if (crop.left % 2 or crop.top % 2) and _YUV.match(video.pixel_format):
+            # The crop would fall between two chroma samples.
+            steps.append("format=yuva444p16le" if video.has_alpha else "format=yuv444p16le")
         steps.append(f"crop={crop.width}:{crop.height}:{crop.left}:{crop.top}:exact=1")
     if color_steps := _to_srgb(video):
         steps += [_scale(size), "format=gbrap16le" if video.has_alpha else "format=gbrp16le"]
         steps += color_steps
+    elif not crop and size == video.stored_size and _suits_zscale(video):
+        # As accurate as `scale`, in a third of the time. It is to change the matrix alone.
+        steps += [_scale(size), f"format={video.pixel_format}"]
+        steps += ["setparams=color_primaries=bt709:color_trc=bt709", "zscale=f=bicubic"]
+        steps += ["format=gbrp"]
     return ",".join([*steps, _scale(size), "format=rgba"])
+
+
+def _suits_zscale(video: Video) -> bool:
+    return bool(
+        video.has_zscale
+        and not video.has_alpha
+        and re.fullmatch(r"yuvj?4(20|22|44)p(10le)?", video.pixel_format)
+        and video.matrix in _COMMON_MATRICES | _UNTAGGED
+        and video.stored_size[0] % 2 == video.stored_size[1] % 2 == 0
+    )
 
 
 def _scale(size: Size) -> str:
@@ -54,7 +71,7 @@ def _to_srgb(video: Video) -> list[str]:
     floats = "format=gbrapf32le" if video.has_alpha else "format=gbrpf32le"
     encode = ["zscale=t=iec61966-2-1", "format=gbrap" if video.has_alpha else "format=gbrp"]
     if video.transfer in HDR_TRANSFERS:
-        primaries = "bt2020" if video.primaries in ("unknown", "reserved") else video.primaries
+        primaries = "bt2020" if video.primaries in _UNTAGGED else video.primaries
         return [
             f"zscale=tin={video.transfer}:pin={primaries}:t=linear:p=bt709:npl={_WHITE_NITS}",
             floats,

@@ -1,20 +1,24 @@
 """Which reader opens a file. Its first bytes decide, so a wrong extension does no harm."""
 
+import mmap
 from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 from anim_dither.clip import Clip
 from anim_dither.errors import AnimDitherError
+from anim_dither.read.damage import unreadable
 from anim_dither.read.flic import is_flic, open_flic
 from anim_dither.read.images import Still, open_image
-from anim_dither.read.paths import unreadable
+from anim_dither.read.paths import IMAGE_SUFFIXES
 from anim_dither.read.picture import reframe
 from anim_dither.read.video import open_video
 from anim_dither.report import Notify
 from anim_dither.settings import Settings
 
 _HEAD_BYTES = 256
+_PICTURE_ENDINGS = {b"\x89PNG": b"IEND\xaeB`\x82", b"\xff\xd8": b"\xff\xd9", b"P6": b"", b"P5": b""}
+_SHARED_START = 10  # Bytes that all pictures of one stream begin with.
 
 
 class Reader(NamedTuple):
@@ -29,7 +33,7 @@ class Reader(NamedTuple):
     open: Callable[[Path, str], list[Clip]]
 
 
-# What no row matches goes to Pillow, and what Pillow does not know to ffmpeg.
+# What no row matches is tried as an image, and then as a video.
 READERS: list[Reader] = [
     Reader(lambda head, _: is_flic(head), lambda path, name: [open_flic(path, name)]),
 ]
@@ -43,10 +47,19 @@ def open_file(
     for reader in READERS:
         if reader.matches(head, path):
             return [reframe(clip, settings) for clip in reader.open(path, name)]
-    image = open_image(path, name, notify)
+    image = None if _is_picture_stream(path, head) else open_image(path, name, head, notify)
     if isinstance(image, Clip):
         return [reframe(image, settings)]
     return image or [open_video(path, name, settings, notify)]
+
+
+def _is_picture_stream(path: Path, head: bytes) -> bool:
+    """Whole images one after another, as `cat *.png` gives. Pillow would read only the first."""
+    ending = next((end for start, end in _PICTURE_ENDINGS.items() if head.startswith(start)), None)
+    if ending is None or path.suffix.lower() in IMAGE_SUFFIXES:
+        return False
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
+        return data.find(ending + head[:_SHARED_START], 1) > 0
 
 
 def _head(path: Path, name: str) -> bytes:

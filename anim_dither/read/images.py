@@ -1,83 +1,113 @@
-"""Image files: stills through imageio, and animations frame by frame through Pillow."""
+"""Image files: which are stills and which animations, without decoding them yet."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+import io
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 from PIL import ExifTags, Image, UnidentifiedImageError
 
 from anim_dither.clip import Clip, Frame, Pixels
-from anim_dither.errors import AnimDitherError
-from anim_dither.limits import MAX_PIXELS, check_frame_size
-from anim_dither.read.passes import Frames, Size
-from anim_dither.read.pixels import from_decoded, from_image, working_mode
+from anim_dither.limits import check_frame_size
+from anim_dither.read import gif, png
+from anim_dither.read.damage import decoding
+from anim_dither.read.layers import browser_delay
+from anim_dither.read.passes import Frames, Size, first_frame, size_of
+from anim_dither.read.pixels import decode_image, from_image
 from anim_dither.report import Notify
 
 # Pillow knows more, but some are video, some start other programs, and some match any bytes.
-_FORMATS = (
-    *("PNG", "JPEG", "GIF", "BMP", "PPM", "TIFF", "WEBP", "AVIF", "JPEG2000"),
-    *("PSD", "QOI", "DDS", "ICO", "PCX", "SGI", "TGA"),
-)
+_FORMATS = ("JPEG", "BMP", "PPM", "TIFF", "WEBP", "AVIF", "JPEG2000", "PSD", "QOI", "DDS", "SGI")
+_WEAK_SIGNATURES = {".tga": "TGA", ".pcx": "PCX", ".ico": "ICO"}  # A video can begin like these.
 _EXTRA_FRAMES_ARE_NOT_TIME = {"MPO", "PSD"}  # Previews, depth maps and layers.
-_BROWSER_DELAY = Fraction(1, 10)
-_TOO_QUICK_FOR_BROWSERS = Fraction(1, 100)
+_SIDEWAYS = range(5, 9)  # EXIF orientations that swap width and height.
 _DELAY_DENOMINATOR = 65535  # APNG's delays are fractions of two 16-bit numbers.
+_WEBP_FLAGS_AT, _WEBP_ANIMATED, _WEBP_ALPHA = 20, 0x02, 0x10
 
 
 class Still(NamedTuple):
-    """One picture in a file. A TIFF has one for each page."""
+    """One picture in a file. A TIFF has one for each page.
+
+    Attributes:
+        timed: For an animation of one frame: itself, with its delay.
+    """
 
     path: Path
     name: str
     size: Size
     opaque: bool
-    page: int = 0
+    decode: Callable[[], Pixels]
+    timed: Clip | None = None
 
 
-@contextmanager
-def decoding(name: str) -> Iterator[None]:
-    """Pillow's plugins meet bad bytes with nearly every kind of exception."""
-    try:
-        yield
-    except AnimDitherError:
-        raise
-    except (Image.DecompressionBombError, MemoryError):
-        raise AnimDitherError(
-            f"{name}: the picture is over the limit of {MAX_PIXELS // 10**6} million pixels; "
-            "use a smaller one"
-        ) from None
-    except Exception as error:
-        raise damaged(name, " ".join(str(error).split()) or type(error).__name__) from error
-
-
-def damaged(name: str, cause: str) -> AnimDitherError:
-    return AnimDitherError(f"{name}: the image is damaged or cut short ({cause}); use a whole copy")
-
-
-def browser_delay(seconds: Fraction) -> Fraction:
-    """Browsers show a frame of 10 ms or less for 100 ms, and files are made to look right there."""
-    return _BROWSER_DELAY if seconds <= _TOO_QUICK_FOR_BROWSERS else seconds
-
-
-def open_image(path: Path, name: str, notify: Notify) -> Clip | list[Still] | None:
+def open_image(path: Path, name: str, head: bytes, notify: Notify) -> Clip | list[Still] | None:
     """An animation, or the stills in the file; None when it is not an image."""
+    if head.startswith(gif.SIGNATURES):
+        return _unless_single(path, gif.open_gif(path, name, notify))
+    if not head.startswith(png.SIGNATURE):
+        return _open_other(path, name, notify)
+    header = png.read_header(path, name)
+    if header.frames is not None:
+        return _unless_single(path, png.open_apng(path, name, header, notify))
+    exif = Image.Exif()
+    with decoding(name):
+        exif.load(header.exif or b"")
+        size = _upright(header.size, exif)
+    return [Still(path, name, size, header.opaque, partial(png.read_png, path, name, notify))]
+
+
+def _unless_single(path: Path, clip: Clip) -> Clip | list[Still]:
+    if clip.expected_frames != 1:
+        return clip
+    (only,) = clip  # A whole pass, which checks the rest of the file too.
+    size = size_of(only.pixels)
+    return [Still(path, clip.name, size, False, lambda: first_frame(clip).pixels, clip)]
+
+
+def _open_other(path: Path, name: str, notify: Notify) -> Clip | list[Still] | None:
+    def decode(page: int) -> Pixels:
+        with decoding(name), path.open("rb") as file:
+            return decode_image(name, file, page, notify)
+
+    def frames() -> Frames:
+        with decoding(name), path.open("rb") as file:
+            yield from image_frames(name, _identify(path, file), notify)
+
     with decoding(name), path.open("rb") as file:
         try:
-            image = Image.open(file, formats=_FORMATS)
+            image = _identify(path, file)
         except UnidentifiedImageError:
             return None
         check_frame_size(name, *image.size)
         count = frame_count(image)
-        if count == 1 or image.format == "TIFF":
-            return [_still(path, name, image, page) for page in range(count)]
+        if count > 1 and image.format != "TIFF":
+            return Clip(name, frames, image_plays(image), expected_frames=count, files=(path,))
+        stills = []
+        for page in range(count):
+            if page:
+                image.seek(page)
+            check_frame_size(name, *image.size)
+            # Pillow turns a TIFF upright itself.
+            size = image.size if image.format == "TIFF" else _upright(image.size, image.getexif())
+            opaque = not image.has_transparency_data
+            stills.append(Still(path, name, size, opaque, partial(decode, page)))
+        return stills
 
-        def frames() -> Frames:
-            with decoding(name), path.open("rb") as file:
-                yield from image_frames(name, Image.open(file, formats=_FORMATS), notify)
 
-        return Clip(name, frames, image_plays(image), expected_frames=count, files=(path,))
+def _identify(path: Path, file: BinaryIO) -> Image.Image:
+    head = bytearray(file.read(_WEBP_FLAGS_AT + 1))
+    if head[8:16] == b"WEBPVP8X" and head[-1] & _WEBP_ANIMATED:
+        # Encoders forget this flag when all that is clear is the canvas around the frames.
+        head[-1] |= _WEBP_ALPHA
+        file = io.BytesIO(head + file.read())
+    weak = _WEAK_SIGNATURES.get(path.suffix.lower())
+    return Image.open(file, formats=[*_FORMATS, weak] if weak else _FORMATS)
+
+
+def _upright(size: Size, exif: Image.Exif) -> Size:
+    return size[::-1] if exif.get(ExifTags.Base.Orientation) in _SIDEWAYS else size
 
 
 def frame_count(image: Image.Image) -> int:
@@ -99,30 +129,3 @@ def image_frames(name: str, image: Image.Image, notify: Notify) -> Frames:
             pixels = from_image(name, image, notify)
         delay = Fraction(image.info.get("duration", 0)) / 1000
         yield Frame(pixels, browser_delay(delay.limit_denominator(_DELAY_DENOMINATOR)))
-
-
-def _still(path: Path, name: str, image: Image.Image, page: int) -> Still:
-    if page:
-        image.seek(page)
-    width, height = image.size
-    check_frame_size(name, width, height)
-    # Pillow turns a TIFF upright itself, and would decode a whole PNG to look for EXIF data.
-    if "exif" in image.info and image.getexif().get(ExifTags.Base.Orientation) in range(5, 9):
-        width, height = height, width
-    return Still(path, name, (width, height), not image.has_transparency_data, page)
-
-
-def read_still(still: Still, notify: Notify) -> Pixels:
-    import imageio.v3 as iio
-    from imageio.plugins.pillow import PillowPlugin
-
-    # Given a name, imageio would take some for web addresses, cameras or members of a zip file.
-    with (
-        decoding(still.name),
-        still.path.open("rb") as file,
-        iio.imopen(file, "r", plugin=PillowPlugin) as image,
-    ):
-        assert isinstance(image, PillowPlugin)
-        info = image.metadata(index=still.page, exclude_applied=False)
-        array = image.read(index=still.page, mode=working_mode(info["mode"]))
-        return from_decoded(still.name, array, info["mode"], info, notify)

@@ -11,7 +11,8 @@ from PIL import Image
 
 from anim_dither.clip import Clip, Pixels
 from anim_dither.errors import AnimDitherError
-from anim_dither.read.images import decoding, frame_count, image_frames, image_plays
+from anim_dither.read.damage import decoding
+from anim_dither.read.images import frame_count, image_frames, image_plays
 from anim_dither.read.passes import Frames, Size, size_of
 from anim_dither.read.picture import shared_canvas
 from anim_dither.read.pixels import from_array, from_image
@@ -59,6 +60,13 @@ def open_pictures(pictures: Iterable[object], settings: Settings, notify: Notify
         expected_frames=None if settings.grid else len(pictures),
         files=tuple(path for picture in pictures for path in _file_behind(picture)),
     )
+
+
+def animation_file(image: Image.Image) -> Path | None:
+    """The file of an open GIF, APNG or WebP animation, which we composite better than Pillow."""
+    files = _file_behind(image)
+    is_whole = image.format in ("GIF", "PNG", "WEBP") and getattr(image, "is_animated", False)
+    return files[0] if is_whole and files and files[0].is_file() else None
 
 
 def open_animated_image(image: Image.Image, notify: Notify) -> Clip | None:

@@ -13,10 +13,11 @@ from pathlib import Path
 from typing import BinaryIO
 
 from anim_dither.errors import AnimDitherError
+from anim_dither.read.damage import unreadable
 from anim_dither.read.spool import NoRoomError
 from anim_dither.report import Notify
 
-_IMAGE_SUFFIXES = {
+IMAGE_SUFFIXES = {
     *(".png", ".apng", ".jpg", ".jpeg", ".jpe", ".jfif", ".gif", ".webp", ".avif", ".bmp"),
     *(".tif", ".tiff", ".tga", ".pcx", ".ppm", ".pgm", ".pbm", ".pnm", ".qoi", ".jp2", ".dds"),
 }
@@ -30,7 +31,7 @@ def list_folder(name: str, outputs: list[Path], notify: Notify) -> list[str]:
         files = _wanted([str(path) for path in Path(name).iterdir() if not path.is_dir()], outputs)
     except OSError as error:
         raise unreadable(name, error) from None
-    images = [file for file in files if Path(file).suffix.lower() in _IMAGE_SUFFIXES]
+    images = [file for file in files if Path(file).suffix.lower() in IMAGE_SUFFIXES]
     if not images:
         raise AnimDitherError(
             f"{name}: the folder holds no images, outputs aside; "
@@ -102,12 +103,6 @@ def _fits(pattern: str, name: str) -> bool:
     before, after = pattern[: number.start()], pattern[number.end() :]
     found = re.fullmatch(rf"{re.escape(before)}( *[0-9]+){re.escape(after)}", name)
     return bool(found and number[0] % int(found[1]) == found[1])
-
-
-def unreadable(name: str, error: OSError) -> AnimDitherError:
-    return AnimDitherError(
-        f"{name}: cannot be read ({error.strerror or error}); check the name and its permissions"
-    )
 
 
 class StreamCopy:

@@ -65,6 +65,8 @@ def reframe(clip: Clip, settings: Settings) -> Clip:
 def centered(pixels: Pixels, canvas: Size) -> Pixels:
     """The picture in the middle of a clear canvas."""
     width, height = size_of(pixels)
+    if width > canvas[0] or height > canvas[1]:  # A PNG may say after its pixels that it is turned.
+        return centered(fitted("", pixels, *canvas), canvas)
     if (width, height) == canvas:
         return pixels
     result = np.zeros((canvas[1], canvas[0], 4), np.uint8)

@@ -3,7 +3,7 @@
 import functools
 import io
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,17 +67,17 @@ def _eight_bit(name: str, array: NDArray[Any]) -> NDArray[np.uint8]:
     )
 
 
-def working_mode(mode: str) -> str | None:
-    """The Pillow mode to decode to for `from_decoded`; None to leave it as it is."""
+def _working_mode(mode: str) -> str | None:
+    """The Pillow mode to decode to for `_finished`; None to leave it as it is."""
     if mode in _DEEP_MODES:
         return None
     return "CMYK" if mode == "CMYK" else "RGBA"
 
 
-def from_decoded(
+def _finished(
     name: str, array: NDArray[Any], mode: str, info: Mapping[str, Any], notify: Notify
 ) -> Pixels:
-    """Finish a picture of Pillow mode `mode` that was decoded to its `working_mode`."""
+    """Finish a picture of Pillow mode `mode` that was decoded to its `_working_mode`."""
     profile = info.get("icc_profile")
     if mode == "CMYK":
         ink = Image.frombytes("CMYK", (array.shape[1], array.shape[0]), array.tobytes())
@@ -90,15 +90,28 @@ def from_decoded(
     return zero_clear((pixels.swapaxes(0, 1) if swap else pixels)[::rows, ::columns])
 
 
+def decode_image(name: str, file: BinaryIO, page: int, notify: Notify) -> Pixels:
+    """Takes an open file: imageio reads some names as web addresses, cameras or zip members."""
+    import imageio.v3 as iio
+
+    image: Any  # The plugin's keywords are not part of imageio's typed interface.
+    with iio.imopen(file, "r", plugin="pillow") as image:
+        mode = image.metadata(index=page)["mode"]
+        array = image.read(index=page, mode=_working_mode(mode), writeable_output=False)
+        # Asked only now, when Pillow has dropped an orientation that it applied itself.
+        info = image.metadata(index=page, exclude_applied=False)
+    return _finished(name, array, mode, info, notify)
+
+
 def from_image(name: str, image: Image.Image, notify: Notify) -> Pixels:
     """The frame that a Pillow image is at."""
     check_frame_size(name, *image.size)
     image.load()
     info = {str(key): value for key, value in image.info.items()}
     info["Orientation"] = image.getexif().get(ExifTags.Base.Orientation)
-    mode = working_mode(image.mode)
+    mode = _working_mode(image.mode)
     array = np.asarray(image.convert(mode) if mode else image)
-    return from_decoded(name, array, image.mode, info, notify)
+    return _finished(name, array, image.mode, info, notify)
 
 
 def _from_deep(name: str, grey: NDArray[Any], info: Mapping[str, Any]) -> Pixels:

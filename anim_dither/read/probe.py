@@ -10,6 +10,8 @@ from anim_dither.limits import check_frame_size
 from anim_dither.read.ffmpeg import GET_FFMPEG, LOG_FRAMES, Ffmpeg, Stamp
 from anim_dither.read.passes import Size
 
+HEADER_PRECISION = Fraction(1, 100)  # ffmpeg logs a file's length in centiseconds.
+
 _TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}  # ffmpeg would draw any .txt as a terminal.
 _ALPHA_FORMAT = re.compile(r"yuva|gbrap|ya\d|pal8|rgba|bgra|argb|abgr|ayuv|vuya")
 _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # ffmpeg's own decoders drop the alpha.
@@ -26,6 +28,7 @@ class Video:
         origin: The first picture's timestamp.
         length: From the first picture to the end of the stream, where the header tells that.
         rough_length: The whole file's, sound included.
+        has_zscale: Whether this build of ffmpeg has that filter.
     """
 
     container: str
@@ -42,6 +45,7 @@ class Video:
     interlaced: bool
     has_alpha: bool
     decoder: str | None
+    has_zscale: bool
 
 
 def probe(path: Path, name: str) -> Video:
@@ -80,7 +84,7 @@ def _described(container: str, log: str, first: Stamp) -> Video:
         stored_size=first.size,
         size=_square(first.size, _find(r" sar:([1-9]\d*/[1-9]\d*)", frame)),
         origin=origin,
-        length=rough_length if len(streams) == 1 and not origin else None,
+        length=_stream_length(container, inputs, stream, origin, alone=len(streams) == 1),
         rough_length=rough_length,
         fps=Fraction(_find(r", (\d+\.?\d*) fps", stream) or 0) or _USUAL_FPS,
         pixel_format=pixel_format,
@@ -90,7 +94,22 @@ def _described(container: str, log: str, first: Stamp) -> Video:
         interlaced=bool(re.search(r" i:[TB] ", frame) or re.search(r" first[ )]", stream)),
         has_alpha=bool(decoder or _ALPHA_FORMAT.match(pixel_format)),
         decoder=decoder,
+        has_zscale="--enable-libzimg" in log,
     )
+
+
+def _stream_length(
+    container: str, inputs: str, stream: str, origin: Fraction, *, alone: bool
+) -> Fraction | None:
+    """Other containers' lengths are estimates, and theirs may count from elsewhere than zero."""
+    if not container.startswith(("mov", "matroska")):
+        return None
+    end = _clock(_find(r"^  Duration: ([\d:.]+)", inputs))
+    if alone and not origin:
+        return end
+    # Matroska's tags may be left over from before a cut; then they overshoot the file's length.
+    tagged = _clock(_find(r"^ +DURATION +: ([\d:.]+)", stream))
+    return tagged - origin if tagged and end and tagged <= end + HEADER_PRECISION else None
 
 
 def _find(pattern: str, text: str) -> str:

@@ -14,10 +14,11 @@ from PIL import Image
 from anim_dither.clip import Clip
 from anim_dither.errors import AnimDitherError
 from anim_dither.read import memory
+from anim_dither.read.damage import unreadable
 from anim_dither.read.formats import open_file
 from anim_dither.read.images import Still
 from anim_dither.read.passes import Frames
-from anim_dither.read.paths import StreamCopy, expand, list_folder, natural_order, unreadable
+from anim_dither.read.paths import StreamCopy, expand, list_folder, natural_order
 from anim_dither.read.picture import reframe
 from anim_dither.read.stills import open_stills
 from anim_dither.report import Notify
@@ -43,7 +44,8 @@ def itemize(source: Source) -> list[str] | Image.Image | Iterable[object]:
     if isinstance(source, str | os.PathLike):
         return [os.fsdecode(source)]
     if isinstance(source, Image.Image):
-        return source
+        file = memory.animation_file(source)
+        return [str(file)] if file else source
     items: Iterable[Any] = source
     if hasattr(source, "__array__"):
         items = memory.split_array(np.asarray(source))
@@ -132,7 +134,10 @@ def _open_group(group: _Group, settings: Settings, notify: Notify) -> Iterator[I
         if stills := [part for part in neighbours if isinstance(part, Still)]:
             if group.title is None:
                 _mention_shell_order([still.name for still in stills], notify)
-            clips = [open_stills(group.title or stills[0].name, stills, settings, notify)]
+            if len(stills) == 1 and stills[0].timed and not (settings.grid or settings.fps):
+                clips = [reframe(stills[0].timed, settings)]
+            else:
+                clips = [open_stills(group.title or stills[0].name, stills, settings, notify)]
         for clip in clips:
             yield Input(_keeping(copies, clip) if copies else clip, timed=not stills)
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from anim_dither.clip import Clip, Frame, Pixels
-from anim_dither.read.images import Still, read_still
+from anim_dither.read.images import Still
 from anim_dither.read.passes import Frames, Size, size_of
 from anim_dither.read.picture import (
     cells,
@@ -31,7 +31,7 @@ def open_stills(name: str, stills: list[Still], settings: Settings, notify: Noti
     """Files, decoded a few ahead."""
 
     def prepare(still: Still) -> tuple[str, Iterable[Pixels]]:
-        return still.name, shaped(still.name, read_still(still, notify), settings, notify)
+        return still.name, shaped(still.name, still.decode(), settings, notify)
 
     def pictures() -> Generator[tuple[str, Iterable[Pixels]], None, None]:
         with Workers(settings.threads) as workers:

@@ -12,14 +12,15 @@ from anim_dither.read.alpha import zero_clear
 from anim_dither.read.ffmpeg import Ffmpeg, Stamp
 from anim_dither.read.filters import HDR_TRANSFERS, filter_chain
 from anim_dither.read.passes import Frames, Size, map_pixels
-from anim_dither.read.picture import cropped_size, fitted_size, resized
-from anim_dither.read.probe import Video, probe
+from anim_dither.read.picture import cropped_size, fitted_size, resize
+from anim_dither.read.probe import HEADER_PRECISION, Video, probe
+from anim_dither.read.stills import DEFAULT_FPS
 from anim_dither.report import Notify
 from anim_dither.settings import Settings
 
 _SEEK_LEAD = Fraction(1, 2)  # Lands before the frame that is showing at --start.
-_HEADER_PRECISION = Fraction(1, 100)  # ffmpeg logs a file's length in centiseconds.
 _BROADCAST = {"mpegts", "mpeg"}  # Captures begin and end mid-picture, and are none the worse.
+_OPEN_ENDED_RIFF = 2**32 - 1  # The length in an AVI that was written to a pipe.
 
 
 def open_video(path: Path, name: str, settings: Settings, notify: Notify) -> Clip:
@@ -42,19 +43,17 @@ def open_video(path: Path, name: str, settings: Settings, notify: Notify) -> Cli
         expected_frames=_expected_frames(video, settings),
         files=(path,),
     )
-    return (
-        map_pixels(clip, lambda pixels: resized(zero_clear(pixels), size))
-        if video.has_alpha
-        else clip
-    )
+    if video.has_alpha:
+        return resize(map_pixels(clip, zero_clear), settings.width, settings.height)
+    return clip
 
 
 def _expected_frames(video: Video, settings: Settings) -> int | None:
-    ends = [end for end in (video.rough_length, settings.end) if end]
-    if not ends:
+    if not video.rough_length:
         return None
+    length = min(video.rough_length, settings.end or video.rough_length) - (settings.start or 0)
     rate = settings.fps / (settings.speed or 1) if settings.fps else video.fps
-    return max(1, math.ceil((min(ends) - (settings.start or 0)) * rate))
+    return max(1, math.ceil(length * rate))
 
 
 @dataclass(frozen=True)
@@ -68,9 +67,13 @@ class _Decoder:
 
     def frames(self) -> Frames:
         start = self.settings.start or 0
-        if start > 2 * _SEEK_LEAD and (yield from self._run(start - _SEEK_LEAD)):
-            return
-        yield from self._run(None)
+        may_seek = start > 2 * _SEEK_LEAD and not self._is_picture_stream
+        if not (may_seek and (yield from self._run(start - _SEEK_LEAD))):
+            yield from self._run(None)
+
+    @property
+    def _is_picture_stream(self) -> bool:
+        return self.video.container.endswith("_pipe") or self.video.container == "mjpeg"
 
     def _run(self, seek: Fraction | None) -> Generator[Frame, None, bool]:
         """One pass. False, with nothing yielded, when the seek did not land well."""
@@ -84,27 +87,34 @@ class _Decoder:
                 raise self._damaged(run.complaint or "no picture", Fraction(0))
             pixels, stamp = first
             origin = self.video.origin if seek else stamp.time or Fraction(0)
-            shown = Fraction(0)  # When `pixels` began to show.
-            begins = (stamp.time or origin) - origin
-            for next_pixels, next_stamp in pictures:
-                time = None if next_stamp.time is None else next_stamp.time - origin
-                begins = self._ending(begins, stamp) if time is None else max(time, begins)
-                if begins > shown:  # Of frames that share a timestamp, the last is seen.
-                    self._check_so_far(run, begins)
-                    yield Frame(pixels, begins - shown)
-                    shown = begins
-                pixels, stamp = next_pixels, next_stamp
-            ends = self._ending(begins, stamp)
-            self._check_whole(run, shown, ends)
-            yield Frame(pixels, self._stream_end(begins, ends) - shown)
+            begins = (stamp.time or origin) - origin  # When `pixels` is due.
+            covered = Fraction(0)  # By the frames yielded so far.
+            try:
+                for next_pixels, next_stamp in pictures:
+                    if next_stamp.time is None:
+                        begins = self._end(begins, stamp)
+                    else:
+                        begins = max(begins, next_stamp.time - origin)
+                    if begins > covered:  # Of frames that share a timestamp, the last is seen.
+                        yield Frame(pixels, begins - covered)
+                        covered = begins
+                    pixels, stamp = next_pixels, next_stamp
+            except GeneratorExit:
+                self._mention(run.damage)
+                raise
+            ends = self._end(begins, stamp)
+            self._check_whole(run, begins, ends)
+            yield Frame(pixels, self._stream_end(begins, ends) - covered)
         return True
 
     def _ffmpeg(self, seek: Fraction | None) -> Ffmpeg:
         before = ["-c:v", self.video.decoder] if self.video.decoder else []
+        if self._is_picture_stream:
+            before += ["-framerate", str(self.settings.fps or DEFAULT_FPS)]
         if seek:
             before += ["-copyts", "-ss", f"{float(seek):.6f}"]
+        after = ["-vf", filter_chain(self.video, self.settings.crop, self.size, [])]
         # The muxer complains of timestamps that do not rise, and has no use for the real ones.
-        after = ["-vf", filter_chain(self.video, self.settings.crop, self.size)]
         after += ["-bsf:v", "setts=ts=N", "-threads", "1", "-avioflags", "direct", "-f", "rawvideo"]
         return Ffmpeg(self.path, self.name, before, after)
 
@@ -118,33 +128,41 @@ class _Decoder:
         start = self.settings.start or 0
         return stamp.time is not None and stamp.time - self.video.origin <= start
 
-    def _ending(self, begins: Fraction, stamp: Stamp) -> Fraction:
+    def _end(self, begins: Fraction, stamp: Stamp) -> Fraction:
         return begins + (stamp.duration or 1 / self.video.fps)
 
     def _stream_end(self, last_begins: Fraction, last_ends: Fraction) -> Fraction:
         """Some files record a closing pause, or an edit's end, only in their header."""
         length = self.video.length
-        if length and length > last_begins and abs(length - last_ends) > _HEADER_PRECISION:
+        if self.video.container.startswith("mov") and not (length or self.video.origin):
+            length = min(last_ends, self.video.rough_length or last_ends)
+        if length and length > last_begins and abs(length - last_ends) > HEADER_PRECISION:
             return length
         return last_ends
-
-    def _check_so_far(self, run: Ffmpeg, time: Fraction) -> None:
-        """A pass that stops at --end cannot tell on which side of it the damage lies."""
-        if run.damage and self.settings.end and time >= self.settings.end:
-            self.notify(
-                f"{self.name}: the video is damaged or cut short before or soon after --end "
-                f"({run.damage}); check the result"
-            )
 
     def _check_whole(self, run: Ffmpeg, last_begins: Fraction, last_ends: Fraction) -> None:
         if not run.finish():
             raise self._damaged(run.damage or run.complaint or "ffmpeg failed", last_begins)
-        if self.settings.end and last_ends >= self.settings.end:
-            self._check_so_far(run, last_ends)
-        elif run.damage and self.video.container not in _BROADCAST:
-            raise self._damaged(run.damage, last_begins)
-        elif trouble := run.damage or run.complaint:
-            self.notify(f"{self.name}: the video may be damaged ({trouble}); check the result")
+        damage = run.damage or self._missing_bytes()
+        reached_end = self.settings.end and last_ends >= self.settings.end
+        if damage and not reached_end and self.video.container not in _BROADCAST:
+            raise self._damaged(damage, last_begins)
+        self._mention(damage or run.complaint)
+
+    def _missing_bytes(self) -> str | None:
+        """ffmpeg says nothing of an AVI that is cut between two frames."""
+        if self.video.container != "avi":
+            return None
+        with self.path.open("rb") as file:
+            declared = int.from_bytes(file.read(8)[4:], "little")
+        is_short = self.path.stat().st_size < declared < _OPEN_ENDED_RIFF
+        return "it is shorter than its header says" if is_short else None
+
+    def _mention(self, trouble: str | None) -> None:
+        if trouble:
+            self.notify(
+                f"{self.name}: it may be damaged or cut short ({trouble}); check the result"
+            )
 
     def _damaged(self, cause: str, readable: Fraction) -> AnimDitherError:
         seconds = math.floor(readable * 100) / 100
