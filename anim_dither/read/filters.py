@@ -1,9 +1,10 @@
 """The ffmpeg filters that turn a video's frames into square-pixel sRGB of the wanted size."""
 
 import re
+from fractions import Fraction
 
 from anim_dither.clip import Rect
-from anim_dither.read.ffmpeg import LOG_FRAMES
+from anim_dither.read.ffmpeg_log import LOG_SAMPLES, LOG_STAMPS
 from anim_dither.read.passes import Size
 from anim_dither.read.probe import Video
 
@@ -15,15 +16,16 @@ _COMMON_MATRICES = {"bt709", "bt470bg", "smpte170m", "bt2020nc"}
 _WIDE_PRIMARIES = {"bt2020", "smpte431", "smpte432"}
 # Without these flags the conversion to RGB comes out a level or two too dark.
 _ACCURATE = "accurate_rnd+full_chroma_int"
+_MICROSECONDS = 10**6
 _WHITE_NITS = 203  # Diffuse white in HDR, by ITU-R BT.2408.
 _PEAK_NITS = 1000  # HLG's nominal peak, and the usual one for mastering PQ.
 _KNEE = 0.5  # Light below this share of white is kept as it is; the rest is rolled off.
 
 
 def filter_chain(video: Video, crop: Rect | None, size: Size, thinning: list[str]) -> str:
-    """Logs each frame that is left after `thinning`, and gives its `crop` as RGBA of this size."""
+    """Logs each frame, and gives the `crop` of those that `thinning` keeps as RGBA."""
     steps = ["bwdif=mode=send_frame:deint=interlaced"] if video.interlaced else []
-    steps += [*thinning, LOG_FRAMES]
+    steps += [LOG_STAMPS, *thinning]
     if video.matrix in _UNTAGGED and _YUV.match(video.pixel_format):
         steps.append(f"setparams=colorspace={_likely_matrix(video)}")
     if crop:
@@ -41,6 +43,22 @@ def filter_chain(video: Video, crop: Rect | None, size: Size, thinning: list[str
         steps += ["setparams=color_primaries=bt709:color_trc=bt709", "zscale=f=bicubic"]
         steps += ["format=gbrp"]
     return ",".join([*steps, _scale(size), "format=rgba"])
+
+
+def thinning_steps(origin: Fraction | None, first_sample: Fraction, rate: Fraction) -> list[str]:
+    """Keep the frames that show at evenly spaced moments, timed from the first of those.
+
+    `first_sample` counts from the timestamp `origin`, or else from the first frame. The last frame
+    is held for one more step, in case the file's header says that it lasts longer.
+    """
+    base = "STARTPTS" if origin is None else f"({round(origin * _MICROSECONDS)})"
+    return [
+        f"tpad=stop_mode=clone:stop_duration={float(1 / rate):.6f}",
+        f"settb=1/{_MICROSECONDS}",
+        f"setpts=PTS-{base}-{round(first_sample * _MICROSECONDS)}",
+        f"fps={rate}:start_time=0:round=up",
+        LOG_SAMPLES,
+    ]
 
 
 def _suits_zscale(video: Video) -> bool:

@@ -18,6 +18,8 @@ from anim_dither.settings import Settings
 
 _HEAD_BYTES = 256
 _PICTURE_ENDINGS = {b"\x89PNG": b"IEND\xaeB`\x82", b"\xff\xd8": b"\xff\xd9", b"P6": b"", b"P5": b""}
+_JPEG_EXTRAS = b"MPF\0"  # Announces the previews and gain maps that follow a photo.
+_JPEG_HEADER_BYTES = 2**17
 _SHARED_START = 10  # Bytes that all pictures of one stream begin with.
 
 
@@ -59,7 +61,8 @@ def _is_picture_stream(path: Path, head: bytes) -> bool:
     if ending is None or path.suffix.lower() in IMAGE_SUFFIXES:
         return False
     with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        return data.find(ending + head[:_SHARED_START], 1) > 0
+        is_one_photo = data.find(_JPEG_EXTRAS, 0, _JPEG_HEADER_BYTES) >= 0
+        return not is_one_photo and data.find(ending + head[:_SHARED_START], 1) > 0
 
 
 def _head(path: Path, name: str) -> bytes:

@@ -19,7 +19,7 @@ from anim_dither.read.pixels import decode_image, from_image
 from anim_dither.report import Notify
 
 # Pillow knows more, but some are video, some start other programs, and some match any bytes.
-_FORMATS = ("JPEG", "BMP", "PPM", "TIFF", "WEBP", "AVIF", "JPEG2000", "PSD", "QOI", "DDS", "SGI")
+_FORMATS = ("JPEG", "BMP", "PPM", "TIFF", "WEBP", "AVIF", "JPEG2000", "QOI", "DDS", "SGI")
 _WEAK_SIGNATURES = {".tga": "TGA", ".pcx": "PCX", ".ico": "ICO"}  # A video can begin like these.
 _EXTRA_FRAMES_ARE_NOT_TIME = {"MPO", "PSD"}  # Previews, depth maps and layers.
 _SIDEWAYS = range(5, 9)  # EXIF orientations that swap width and height.

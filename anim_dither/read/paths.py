@@ -1,5 +1,6 @@
 """From the names that a user gives to the files they mean: folders, globs and streams."""
 
+import fnmatch
 import glob
 import mimetypes
 import os
@@ -45,14 +46,10 @@ def list_folder(name: str, outputs: list[Path], notify: Notify) -> list[str]:
 
 def expand(pattern: str, outputs: list[Path]) -> list[str]:
     """The files and folders that a glob or a `%04d` pattern matches, in natural order."""
-    matches = glob.glob(pattern, recursive=True)  # noqa: PTH207
-    folder, leaf = Path(pattern).parent, Path(pattern).name
-    if not matches and folder.is_dir():  # The folder's own name may hold brackets.
-        loose = folder.glob(_FRAME_NUMBER.sub("*", leaf)) if leaf and "**" not in leaf else ()
-        numbered = _FRAME_NUMBER.search(leaf)
-        matches = [str(path) for path in loose if not numbered or _fits(leaf, path.name)]
-    if "**" in pattern:
-        matches = [match for match in matches if not Path(match).is_dir()]
+    try:
+        matches = _matches(pattern)
+    except (OSError, ValueError):  # Not even a possible name.
+        matches = []
     if found := _wanted(matches, outputs):
         return found
     if re.match(r"\w\w+://", pattern):
@@ -60,6 +57,20 @@ def expand(pattern: str, outputs: list[Path]) -> list[str]:
     if re.search(r"[*?]", pattern):
         raise AnimDitherError(f"{pattern}: no input matches this pattern; check it")
     raise AnimDitherError(f"{pattern}: no such file or folder; check the name")
+
+
+def _matches(pattern: str) -> list[str]:
+    matches = glob.glob(pattern, recursive=True)  # noqa: PTH207
+    if "**" in pattern:
+        return [match for match in matches if not Path(match).is_dir()]
+    if matches:
+        return matches
+    folder, leaf = Path(pattern).parent, Path(pattern).name  # The folder's name may hold brackets.
+    return [
+        str(path)
+        for path in folder.iterdir()
+        if fnmatch.fnmatch(path.name, leaf) or _fits(leaf, path.name)
+    ]
 
 
 def natural_order(names: Iterable[str]) -> list[str]:

@@ -90,7 +90,8 @@ class Header(NamedTuple):
 
 def read_header(path: Path, name: str) -> Header:
     with decoding(name), path.open("rb") as file:
-        before = dict(itertools.takewhile(lambda chunk: chunk.kind != b"IDAT", _chunks(file)))
+        leading = itertools.takewhile(lambda chunk: chunk.kind != b"IDAT", _chunks(file))
+        before = {chunk.kind: chunk.data for chunk in leading}
         if next(iter(before), None) != b"IHDR":
             raise ValueError("it has no header")
         width, height, color_type = struct.unpack(">IIxB3x", before[b"IHDR"])

@@ -79,9 +79,8 @@ def open_inputs(
     if not (isinstance(items, list) and isinstance(items[0], str)):
         return [Input(memory.open_pictures(items, settings, notify), timed=False)]
     groups = _grouped(items, outputs, notify)
-    if joined and sum(len(group.names) for group in groups) > 1:
-        settings = replace(settings, start=None, end=None)
-    return [found for group in groups for found in _open_group(group, settings, notify)]
+    is_part = joined and sum(len(group.names) for group in groups) > 1
+    return [one for group in groups for one in _open_group(group, settings, notify, is_part)]
 
 
 class _Group(NamedTuple):
@@ -114,7 +113,11 @@ def _grouped(names: list[str], outputs: list[Path], notify: Notify) -> list[_Gro
     return groups
 
 
-def _open_group(group: _Group, settings: Settings, notify: Notify) -> Iterator[Input]:
+def _open_group(
+    group: _Group, settings: Settings, notify: Notify, is_part: bool
+) -> Iterator[Input]:
+    # A video that is part of a longer whole cannot tell which of its frames will be dropped.
+    for_files = replace(settings, start=None, end=None, fps=None) if is_part else settings
     copies: dict[Path, StreamCopy] = {}
     parts: list[Clip | Still] = []
     for name in group.names:
@@ -122,7 +125,7 @@ def _open_group(group: _Group, settings: Settings, notify: Notify) -> Iterator[I
         if copy := _copy_if_stream(name):
             path = copy.path
             copies[path] = copy
-        parts += open_file(path, label, settings, notify)
+        parts += open_file(path, label, for_files, notify)
     if group.is_folder and any(isinstance(part, Still) for part in parts):
         for part in parts:
             if isinstance(part, Clip):

@@ -12,7 +12,7 @@ from anim_dither.read.spool import Spool
 from anim_dither.report import Notify
 
 # Matroska rounds timestamps to milliseconds: a frame this late for a moment was meant to be on it.
-_TIMESTAMP_SLACK = Fraction(1, 2000)
+TIMESTAMP_SLACK = Fraction(1, 2000)
 
 
 def trim(clip: Clip, start: Fraction, end: Fraction | None) -> Clip:
@@ -52,7 +52,7 @@ def resample(clip: Clip, fps: Fraction) -> Clip:
         waiting = []  # The last two samples, until it is clear how the clip ends.
         for frame in frames:
             now += frame.duration
-            while not taken or taken * step + _TIMESTAMP_SLACK < now:
+            while not taken or taken * step + TIMESTAMP_SLACK < now:
                 waiting.append(frame.pixels)
                 taken += 1
                 if len(waiting) > 2:
