@@ -74,6 +74,8 @@ class Clip:
         opaque: True when the input cannot hold transparency, which saves looking for any.
         expected_frames: A guess for progress bars, never for timing.
         files: Every file that a pass reads, so that no output replaces one.
+        title: The animation's own name, if its file holds several.
+        timed: False when the file gives no durations, so that `--fps` is its rate.
     """
 
     name: str
@@ -82,6 +84,8 @@ class Clip:
     opaque: bool = False
     expected_frames: int | None = None
     files: tuple[Path, ...] = ()
+    title: str = ""
+    timed: bool = True
 
     def __iter__(self) -> Generator[Frame, None, None]:
         return self.frames()

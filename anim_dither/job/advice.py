@@ -13,14 +13,21 @@ def idle_options(settings: Settings, targets: list[Target]) -> Iterator[str]:
             yield f"{option.flag} has no effect: {reason}"
     for target in targets:
         if settings.plays is not None and target.format and not target.format.counts_plays:
-            yield f"--plays has no effect on {target.path}: the format cannot say how often it plays"
+            yield f"--plays has no effect on {target.path}: its format has no count of plays"
+
+
+def timed_apart(settings: Settings) -> Iterator[str]:
+    """For a clip that is joined from an atlas's animations, which are each timed alone."""
+    for option in settings.given():
+        if option.name in ("start", "end", "delays", "end_hold", "bounce"):
+            yield f"{option.flag} applies to each animation in all outputs, since one is an atlas"
 
 
 def _why_idle(name: str, group: str, settings: Settings, targets: list[Target]) -> str | None:
     only_palettes = not any(target.format for target in targets)
     if only_palettes and (group in ("dither", "size") or name in ("scale", "plays")):
         return "only a palette is written"
-    if group == "sheets" and name != "grid":
+    if group == "sheets" and name != "grid" and not any(target.is_atlas for target in targets):
         return "no output is an atlas (.json)"
     if name == "format":
         asked = "." + str(settings.format).lower().removeprefix(".")

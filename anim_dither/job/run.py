@@ -2,20 +2,22 @@
 
 from collections.abc import Iterable
 from contextlib import ExitStack
+from pathlib import Path
 
-from anim_dither.clip import Clip
 from anim_dither.job.advice import idle_options
-from anim_dither.job.export import Exporter
-from anim_dither.job.shared_palette import choose_palette, given_palette, settle_for
-from anim_dither.job.targets import Output, find_targets
-from anim_dither.palette import Histogram
-from anim_dither.pipeline import survey
-from anim_dither.read import Source, read_clip, spooled
+from anim_dither.job.atlas import export_atlas
+from anim_dither.job.context import Job
+from anim_dither.job.export import export_animation, export_palette
+from anim_dither.job.footage import Footage, first_pass, open_clips
+from anim_dither.job.shared_palette import choose_palette, given_palette
+from anim_dither.job.size_limit import Attempt
+from anim_dither.job.targets import Output, Target, find_targets
+from anim_dither.read import Source
 from anim_dither.report import Reporter
 from anim_dither.settings import Settings
 from anim_dither.summary import Summary
 from anim_dither.workers import Workers
-from anim_dither.write import Staging
+from anim_dither.write import Staging, cannot_write
 
 
 def run_job(
@@ -25,34 +27,45 @@ def run_job(
     for text in idle_options(settings, targets):
         reporter.notice(text)
     given = given_palette(settings)
-    clip = read_clip(source, settings, reporter.notice, [target.path for target in targets])
+    clips = open_clips(source, targets, settings, reporter.notice)
+    inputs = tuple(dict.fromkeys(file for clip in clips for file in clip.files))
 
     with ExitStack() as cleanup:
-        staging = cleanup.enter_context(Staging(clip.files))
-        for target in targets:
-            staging.check(target.path)
+        staging = cleanup.enter_context(Staging(inputs))
+        for path in (path for target in targets for path in target.paths):
+            staging.check(path)
         workers = cleanup.enter_context(Workers(settings.threads))
-        clip = cleanup.enter_context(spooled(settle_for(clip, targets, given, reporter.notice)))
 
-        histogram = Histogram()
-        surveyed = survey(reporter.track(clip, "reading"), settings, histogram)
+        footage, histogram = first_pass(clips, targets, given, settings, reporter, cleanup)
         palette = choose_palette(histogram, given, targets, settings, reporter.notice)
         del histogram  # Its tables are large.
 
-        exporter = Exporter(clip, surveyed, palette, settings, reporter, workers, cleanup)
-        results = [exporter.export(target) for target in targets]
+        job = Job(palette, settings, reporter, workers, cleanup, inputs)
+        results = [_export(job, footage, target) for target in targets]
         for result in results:
             staging.adopt(result.staging)
-            _warn_if_gif_grew(clip, result.summary, reporter)
+            _warn_if_gif_grew(inputs, result.summary, reporter)
         staging.commit()
     return [result.summary for result in results]
 
 
-def _warn_if_gif_grew(clip: Clip, summary: Summary, reporter: Reporter) -> None:
-    if summary["format"] == "GIF" and [file.suffix.lower() for file in clip.files] == [".gif"]:
-        before = clip.files[0].stat().st_size
+def _export(job: Job, footage: Footage, target: Target) -> Attempt:
+    try:
+        if target.format is None:
+            return export_palette(job, footage.parts, target)
+        if target.is_atlas:
+            return export_atlas(job, footage.parts, target.path)
+        assert footage.whole, "the first pass joins the clips for any such target"
+        return export_animation(job, footage.whole, target.path, target.format)
+    except OSError as error:  # Readers raise our own errors, so this is the output's.
+        raise cannot_write(target.path, error) from None
+
+
+def _warn_if_gif_grew(inputs: tuple[Path, ...], summary: Summary, reporter: Reporter) -> None:
+    if summary["format"] == "GIF" and [file.suffix.lower() for file in inputs] == [".gif"]:
+        before = inputs[0].stat().st_size
         if summary["bytes"] > before:
             reporter.notice(
-                f"{summary['output']} is larger than {clip.name} ({summary['bytes']} bytes against "
+                f"{summary['output']} is larger than {inputs[0]} ({summary['bytes']} bytes against "
                 f"{before}); keep the original, or lower --quality"
             )

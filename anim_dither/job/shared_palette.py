@@ -6,13 +6,15 @@ from anim_dither.clip import Clip
 from anim_dither.color import Palette
 from anim_dither.job.targets import Target
 from anim_dither.limits import MAX_COLORS
-from anim_dither.palette import Histogram, build_palette
+from anim_dither.palette import Histogram, build_palette, fits
 from anim_dither.palette_files import load_palette
 from anim_dither.read import settle_alpha
 from anim_dither.report import Notify
 from anim_dither.settings import Settings
+from anim_dither.sheet import padding_for
 
 _HALF_ALPHA = 128
+_FEWEST_COLORS = 2  # With fewer there is no picture.
 _BLACK = (0, 0, 0)
 
 
@@ -53,18 +55,25 @@ def choose_palette(
     notify: Notify,
 ) -> Palette:
     if given is None:
+        if _padding_needs_entry(histogram, targets, settings):
+            histogram.has_clear = True
         palette = build_palette(histogram, settings)
     else:
         palette = _adapted(given, histogram, targets, notify)
     for target in targets:
-        if target.format and target.format.color_bits < 8:
-            coarse = palette.at_depth(target.format.color_bits)
+        if target.format and (bits := target.format.color_bits) < 8:
+            coarse = palette.at_depth(bits)
             if len(targets) > 1 and not np.array_equal(coarse.colors, palette.colors):
-                notify(
-                    f"{target.path} has {target.format.color_bits} bits a channel, so all outputs do"
-                )
+                notify(f"{target.path} has {bits} bits a channel, so all outputs do")
             palette = coarse
     return palette
+
+
+def _padding_needs_entry(histogram: Histogram, targets: list[Target], settings: Settings) -> bool:
+    """An atlas's clear padding takes one of --colors, but not at the cost of exact colours."""
+    padded = padding_for(settings) > 0 and any(target.is_atlas for target in targets)
+    spare = (settings.colors or 0) - len(settings.fixed_color)
+    return padded and spare > _FEWEST_COLORS and not fits(histogram, settings)
 
 
 def _adapted(

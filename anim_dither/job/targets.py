@@ -9,9 +9,12 @@ from typing import TypeAlias
 from anim_dither.errors import SettingsError
 from anim_dither.palette_files import PALETTE_SUFFIXES
 from anim_dither.settings import Settings
+from anim_dither.sheet import ATLAS, page_paths
 from anim_dither.write import FORMATS, SEQUENCE, STDOUT, Format, is_sequence
 
 Output: TypeAlias = str | os.PathLike[str]
+
+_FORMATS = {**FORMATS, ".json": ATLAS}
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,15 @@ class Target:
     ending: str
     format: Format | None
 
+    @property
+    def is_atlas(self) -> bool:
+        return self.format is ATLAS
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        """The files that it is sure to need."""
+        return page_paths(self.path, 0) if self.is_atlas else (self.path,)
+
 
 def find_targets(outputs: Iterable[Output], settings: Settings) -> list[Target]:
     targets = [_target(Path(output), settings.format) for output in outputs]
@@ -31,8 +43,8 @@ def find_targets(outputs: Iterable[Output], settings: Settings) -> list[Target]:
 
 
 def _target(path: Path, format_name: str | None) -> Target:
-    endings = (*PALETTE_SUFFIXES, *FORMATS)
-    known = ", ".join(ending[1:] for ending in (*FORMATS, *PALETTE_SUFFIXES))
+    endings = (*PALETTE_SUFFIXES, *_FORMATS)
+    known = ", ".join(ending[1:] for ending in (*_FORMATS, *PALETTE_SUFFIXES))
     asked = format_name and "." + format_name.lower().removeprefix(".")
     if asked and asked not in endings:
         raise SettingsError(f"--format cannot be '{format_name}': use one of {known}")
@@ -41,6 +53,8 @@ def _target(path: Path, format_name: str | None) -> Target:
         raise SettingsError("standard output has no name to tell its format; add --format gif")
     if not ending:
         raise SettingsError(f"{path}: this name tells no format; end it in one of {known}")
+    if ending == ".json" and (path == STDOUT or not path.name):
+        raise SettingsError("an atlas is two files, so it needs a name, such as -o hero.json")
     if ending == ".png" and is_sequence(path):
         return Target(path, ending, SEQUENCE)
-    return Target(path, ending, None if ending in PALETTE_SUFFIXES else FORMATS[ending])
+    return Target(path, ending, None if ending in PALETTE_SUFFIXES else _FORMATS[ending])

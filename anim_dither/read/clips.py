@@ -60,7 +60,11 @@ def _check_options(inputs: list[Input], settings: Settings, notify: Notify) -> N
 
 
 def _joined(inputs: list[Input], settings: Settings) -> Input:
-    clips = [one.clip for one in inputs]
+    return Input(join([one.clip for one in inputs], settings), any(one.timed for one in inputs))
+
+
+def join(clips: list[Clip], settings: Settings) -> Clip:
+    """The clips, one after another on one canvas."""
     sizes = [(clip.name, size_of(first_frame(clip).pixels)) for clip in clips]
     if canvas := shared_canvas(sizes, settings):
         clips = [pad(clip, canvas) for clip in clips]
@@ -70,7 +74,7 @@ def _joined(inputs: list[Input], settings: Settings) -> Input:
             yield from clip.frames()
 
     guesses = [clip.expected_frames or 0 for clip in clips]
-    whole = Clip(
+    return Clip(
         name=f"{clips[0].name} and {len(clips) - 1} more",
         frames=frames,
         plays=clips[0].plays if len({clip.plays for clip in clips}) == 1 else 0,
@@ -78,7 +82,6 @@ def _joined(inputs: list[Input], settings: Settings) -> Input:
         expected_frames=sum(guesses) if all(guesses) else None,
         files=tuple(file for clip in clips for file in clip.files),
     )
-    return Input(whole, timed=any(one.timed for one in inputs))
 
 
 def _edited(source: Input, settings: Settings, notify: Notify) -> Clip:

@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 from anim_dither.clip import Clip
 from anim_dither.errors import AnimDitherError
+from anim_dither.read.atlas import open_atlas
+from anim_dither.read.atlas_json import is_json
 from anim_dither.read.damage import unreadable
 from anim_dither.read.flic import is_flic, open_flic
 from anim_dither.read.images import Still, open_image
@@ -28,16 +30,17 @@ class Reader(NamedTuple):
 
     Attributes:
         matches: Takes the file's first bytes and its path.
-        open: Takes the path and the name for messages; gives the clips, with no option applied.
+        open: Takes `open_file`'s arguments; gives the clips, not yet cropped or resized.
     """
 
     matches: Callable[[bytes, Path], bool]
-    open: Callable[[Path, str], list[Clip]]
+    open: Callable[[Path, str, Settings, Notify], list[Clip]]
 
 
 # What no row matches is tried as an image, and then as a video.
 READERS: list[Reader] = [
-    Reader(lambda head, _: is_flic(head), lambda path, name: [open_flic(path, name)]),
+    Reader(lambda head, _: is_flic(head), lambda path, name, *_: [open_flic(path, name)]),
+    Reader(lambda head, _: is_json(head), open_atlas),
 ]
 
 
@@ -48,7 +51,7 @@ def open_file(
     head = _head(path, name)
     for reader in READERS:
         if reader.matches(head, path):
-            return [reframe(clip, settings) for clip in reader.open(path, name)]
+            return [reframe(clip, settings) for clip in reader.open(path, name, settings, notify)]
     image = None if _is_picture_stream(path, head) else open_image(path, name, head, notify)
     if isinstance(image, Clip):
         return [reframe(image, settings)]

@@ -142,7 +142,7 @@ def _open_group(
             else:
                 clips = [open_stills(group.title or stills[0].name, stills, settings, notify)]
         for clip in clips:
-            yield Input(_keeping(copies, clip) if copies else clip, timed=not stills)
+            yield Input(_keeping(copies, clip) if copies else clip, timed=clip.timed and not stills)
 
 
 def _copy_if_stream(name: str) -> StreamCopy | None:

@@ -1,0 +1,99 @@
+"""What all of a job's outputs share, once the palette is known."""
+
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from anim_dither.clip import Clip
+from anim_dither.color import Palette
+from anim_dither.delta import Stability
+from anim_dither.errors import AnimDitherError
+from anim_dither.job.size_limit import Attempt, Room, Sacrifice, describe, fit
+from anim_dither.pipeline import Survey
+from anim_dither.report import Reporter
+from anim_dither.settings import Settings
+from anim_dither.summary import Summary
+from anim_dither.workers import Workers
+from anim_dither.write import Plan, Staging, Written
+
+
+@dataclass(frozen=True)
+class Job:
+    """`cleanup` discards whatever is not committed. No output may replace one of `inputs`."""
+
+    palette: Palette
+    settings: Settings
+    reporter: Reporter
+    workers: Workers
+    cleanup: ExitStack
+    inputs: tuple[Path, ...]
+
+    def staging(self) -> Staging:
+        return self.cleanup.enter_context(Staging(self.inputs))
+
+    def plan(self, path: Path, staging: Staging, clip: Clip, shape: Survey) -> Plan:
+        plays = clip.plays if self.settings.plays is None else self.settings.plays
+        return Plan(
+            path,
+            staging,
+            shape.width,
+            shape.height,
+            self.palette,
+            shape.durations,
+            plays,
+            self.workers,
+            self.reporter.notice,
+        )
+
+    def within_limit(
+        self,
+        path: Path,
+        attempt: Callable[[Sacrifice], Attempt],
+        fps: Fraction | None = None,
+        size: tuple[int, int] | None = None,
+    ) -> Attempt:
+        """The one attempt, or the best under --max-size. `fps` and `size` may drop, if given."""
+        settings = self.settings
+        quality = settings.quality_for(self.palette)
+        if settings.max_size is None:
+            return attempt(Sacrifice(quality))
+        room = Room(quality, quality if settings.dither == "article" else 1, fps, size)
+        best = fit(path, settings.max_size, room, attempt)
+        if given_up := describe(best.sacrifice, room):
+            self.reporter.notice(f"{path}: to fit --max-size, {given_up}")
+        return best
+
+    def result(
+        self,
+        path: Path,
+        format_name: str,
+        sacrifice: Sacrifice,
+        staging: Staging,
+        written: Written,
+        size: tuple[int, int],
+        checks: list[Stability],
+    ) -> Attempt:
+        """A finished attempt, unless it breaks the promise of stability."""
+        unstable = sum(check.unstable_pixels for check in checks)
+        if unstable and self.settings.hold:
+            raise AnimDitherError(
+                f"{path}: {unstable} still pixels changed colour, which is a bug in anim-dither; "
+                "please report it, and use --no-hold meanwhile"
+            )
+        summary = Summary(
+            output=str(path),
+            format=format_name,
+            frames=written.frames,
+            width=size[0],
+            height=size[1],
+            duration=float(written.duration),
+            colors=len(self.palette),
+            bytes=staging.size(),
+            quality=int(sacrifice.quality),
+            changed_pixels=sum(check.changed_pixels for check in checks),
+            unstable_pixels=unstable,
+            notices=self.reporter.notices,
+        )
+        return Attempt(sacrifice, staging, summary)
