@@ -2,7 +2,9 @@
 
 from anim_dither.color import Palette
 from anim_dither.dither.article import article
+from anim_dither.dither.bayer import bayer
 from anim_dither.dither.custom import custom
+from anim_dither.dither.floyd_steinberg import floyd_steinberg
 from anim_dither.dither.method import Ditherer, Method
 from anim_dither.dither.plain import plain
 from anim_dither.dither.riemersma import riemersma
@@ -15,6 +17,8 @@ METHODS = {
         riemersma, ("strength", "queue", "ratio", "decay", "curve", "tile"), diffuses=True
     ),
     "article": Method(article, ("queue", "ratio")),
+    "floyd-steinberg": Method(floyd_steinberg, ("strength",)),
+    "bayer": Method(bayer, ("strength",)),
     "none": Method(plain),
 }
 

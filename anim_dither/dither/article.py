@@ -20,7 +20,9 @@ _RATIO = 16
 
 
 def article(palette: Palette, settings: Settings) -> Ditherer:
-    weights = article_weights(settings.queue or _QUEUE, float(settings.ratio or _RATIO))
+    length = _QUEUE if settings.queue is None else settings.queue
+    forgets = length > 0  # Otherwise it is the article's first method: one unlimited sum.
+    weights = article_weights(length or 1, float(settings.ratio or _RATIO))
     colors = palette.colors.astype(np.int64)
     colors[colors[:, 3] == 0] = 0
     path = lru_cache(maxsize=1)(_clipped_hilbert)
@@ -28,8 +30,8 @@ def article(palette: Palette, settings: Settings) -> Ditherer:
     def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
         indices = np.empty(pixels.shape[:2], np.uint8)
         queue, adjusted = np.zeros((len(weights), 4), np.int64), np.empty(4, np.int64)
-        flat = pixels.reshape(-1, 4)
-        _walk(flat, path(*indices.shape), colors, weights, queue, adjusted, indices.ravel())
+        flat, order = pixels.reshape(-1, 4), path(*indices.shape)
+        _walk(flat, order, colors, weights, forgets, queue, adjusted, indices.ravel())
         return indices
 
     return dither
@@ -61,6 +63,7 @@ def _walk(
     path: NDArray[np.intp],
     colors: NDArray[np.int64],
     weights: NDArray[np.int64],
+    forgets: bool,
     queue: NDArray[np.int64],
     adjusted: NDArray[np.int64],
     indices: Indices,
@@ -76,14 +79,16 @@ def _walk(
         entry, least = 0, 1 << 62
         for candidate in range(len(colors)):
             # The article knows no alpha, so matching it comes before any colour.
-            distance = abs(pixels[at, 3] - colors[candidate, 3]) << 40
+            distance = abs(pixels[at, 3] - colors[candidate, 3]) << 50
             for channel in range(3):
-                difference = adjusted[channel] - colors[candidate, channel]
-                distance += difference * difference
+                # The squared difference less adjusted², which an unlimited sum would overflow.
+                level = colors[candidate, channel]
+                distance += level * (level - 2 * adjusted[channel])
             if distance < least:
                 entry, least = candidate, distance
         indices[at] = entry
         for channel in range(3):
             for rank in range(length - 1):
                 queue[rank, channel] = queue[rank + 1, channel]
-            queue[length - 1, channel] = pixels[at, channel] - colors[entry, channel]
+            kept = 0 if forgets else queue[length - 1, channel]
+            queue[length - 1, channel] = kept + pixels[at, channel] - colors[entry, channel]

@@ -1,5 +1,9 @@
 """Visiting orders. Each takes a width and a height and gives every (x, y) once."""
 
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -47,17 +51,73 @@ def _block(along: Vector, across: Vector, known: dict[tuple[Vector, Vector], Cel
     return known[along, across]
 
 
-CURVES: dict[str, CurveFunction] = {"hilbert": hilbert}
+def peano(width: int, height: int) -> Cells:
+    """Peano's curve, corner to opposite corner, which is his own on a power-of-three square.
+
+    When both sides are even, no such path has only straight steps; this one has one diagonal.
+    """
+    if min(width, height) == 1 or width == height == 2:
+        return np.argwhere(np.ones((width, height))).astype(np.int32)
+    size = np.array([width, height])
+    along = np.array([1, 0] if width >= height else [0, 1])
+    across, length = 1 - along, max(width, height)
+    side = (length - 1) // 6 * 2 + 1  # About a third, and odd, so that it needs no diagonal.
+    outer = peano(*size * across + side * along)
+    middle = outer if length == 3 * side else peano(*size - 2 * side * along)
+    way_back = middle * (along - across) + side * along + (size - 1) * across
+    return np.concatenate([outer, way_back, outer + (length - side) * along], dtype=np.int32)
+
+
+def sierpinski(width: int, height: int) -> Cells:
+    """Sierpiński's closed curve over the enclosing power-of-two square, less the cells outside.
+
+    The square is two right triangles, and each is halved until it holds one pixel.
+    """
+    cells = serpentine(width, height)
+    order = (max(width, height) - 1).bit_length()
+    leg = 4 << order  # In quarter pixels.
+    # Centres lie on the triangles' edges. Moving rows together in pairs makes all steps straight.
+    u, v = leg - (4 * cells[:, 0] + 2), 4 * cells[:, 1] + 3 - cells[:, 1] % 2 * 2
+    second = u + v > leg
+    u, v = np.where(second, leg - u, u), np.where(second, leg - v, v)
+    place = second.astype(np.int64)
+    for _ in range(2 * order + 1):
+        # u runs from the right angle to where the curve enters, v to where it leaves.
+        second, rest = v > u, leg - u - v
+        place = 2 * place + second
+        u, v = np.where(second, rest, u - v), np.where(second, v - u, rest)
+    return cells[np.argsort(place)]
+
+
+def serpentine(width: int, height: int) -> Cells:
+    """Row by row, turning round at each end."""
+    y, x = np.indices((height, width), np.int32)
+    x[1::2] = x[1::2, ::-1]
+    return np.column_stack([x.ravel(), y.ravel()])
+
+
+CURVES: dict[str, CurveFunction] = {
+    "hilbert": hilbert,
+    "peano": peano,
+    "sierpinski": sierpinski,
+    "serpentine": serpentine,
+}
 
 
 def trace(curve: str | CurveFunction, width: int, height: int) -> Cells:
     """A named curve's or a user's visiting order, checked, since kernels trust it."""
-    cells = np.asarray((CURVES[curve] if isinstance(curve, str) else curve)(width, height))
-    if cells.shape == (width * height, 2) and cells.dtype.kind in "iu":
-        inside = (cells >= 0).all() and (cells < (width, height)).all()
-        if inside and np.bincount(cells[:, 1].astype(int) * width + cells[:, 0]).max() == 1:
-            return cells.astype(np.int32)
+    count = width * height
+    order = (CURVES[curve] if isinstance(curve, str) else curve)(width, height)
+    if isinstance(order, Iterator):
+        order = list(islice(order, count + 1))  # A generator might never end.
+    with suppress(ValueError):  # Pairs of unequal length.
+        cells = np.asarray(order)
+        if cells.shape == (count, 2) and cells.dtype.kind in "iu":
+            # This refuses a cell that lies outside.
+            visited = np.ravel_multi_index(tuple(cells.T.astype(np.intp)), (width, height))
+            if np.bincount(visited).max() == 1:
+                return cells.astype(np.int32)
     raise SettingsError(
         f"the curve does not visit each pixel of {width}x{height} once; "
-        f"return {width * height} pairs of whole numbers (x, y)"
+        f"return {count} pairs of whole numbers (x, y)"
     )

@@ -1,6 +1,9 @@
 """A user's own dither function, checked, since later kernels trust its indices."""
 
+from contextlib import suppress
+
 import numpy as np
+from numpy.typing import ArrayLike
 
 from anim_dither.clip import Indices, Mask, Pixels
 from anim_dither.color import Palette
@@ -15,17 +18,7 @@ def custom(palette: Palette, settings: Settings) -> Ditherer:
 
     def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
         # A copy, so that a function which diffuses error in place does not change the source.
-        indices = np.asarray(function(pixels.copy(), palette))
-        if (
-            indices.shape != pixels.shape[:2]
-            or indices.dtype.kind not in "biu"
-            or not 0 <= indices.min() <= indices.max() < len(palette)
-        ):
-            raise SettingsError(
-                f"the dither function must return whole numbers from 0 to {len(palette) - 1} "
-                f"in an array of shape {pixels.shape[:2]}"
-            )
-        indices = indices.astype(np.uint8, order="C")
+        indices = _checked(function(pixels.copy(), palette), pixels.shape[:2], len(palette))
         clear = palette.clear_index
         if clear is not None:  # Writers learn from the source which pixels they must erase.
             solid = int(np.argmax(palette.colors[:, 3]))
@@ -34,3 +27,15 @@ def custom(palette: Palette, settings: Settings) -> Ditherer:
         return indices
 
     return dither
+
+
+def _checked(result: ArrayLike, shape: tuple[int, ...], colors: int) -> Indices:
+    with suppress(ValueError):  # Rows of unequal length.
+        indices = np.asarray(result)
+        is_whole = indices.shape == shape and indices.dtype.kind in "biu"
+        if is_whole and indices.min() >= 0 and indices.max() < colors:
+            return indices.astype(np.uint8, order="C")
+    raise SettingsError(
+        f"the dither function must return whole numbers from 0 to {colors - 1} "
+        f"in an array of shape {shape}"
+    )

@@ -1,0 +1,155 @@
+"""What holds for every dither, and what marks out the two baselines."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+from numpy.testing import assert_array_equal
+
+from anim_dither import Palette, Settings, dither_frame, load_palette
+from anim_dither.dither import METHODS, make_ditherer
+from anim_dither.perceptual import to_points
+from tests.dither.pictures import BW, PICO8, WITH_CLEAR, flat, noise, ramp
+
+BASELINES = ["floyd-steinberg", "bayer"]
+MIXING = ["riemersma", *BASELINES]
+UNEVEN = Palette(np.array([[level] * 3 for level in (0, 8, 16, 200, 208, 255)]))
+
+
+def mean_point(pixels):
+    return to_points(pixels).mean(axis=(0, 1), dtype=float)
+
+
+@pytest.mark.parametrize("name", METHODS)
+@given(st.integers(1, 40), st.integers(1, 40), st.sampled_from([1, 2, 7, 256]))
+@example(1, 1, 1)
+def test_any_size_and_palette_give_valid_indices(name, width, height, colors):
+    palette = Palette(noise(colors, 1, seed=1)[0])
+    indices = dither_frame(noise(width, height), palette, dither=name)
+    assert (indices.shape, indices.dtype) == ((height, width), np.uint8)
+    assert indices.max() < colors
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_picture_in_the_palettes_colours_comes_out_exactly(name):
+    indices = noise(37, 21)[..., 0] % 16
+    assert_array_equal(dither_frame(PICO8.colors[indices], PICO8, dither=name), indices)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_frame_depends_on_no_other_frame_and_no_thread(name):
+    frames = [noise(150, 90, seed) for seed in range(4)]
+    with ThreadPoolExecutor(3) as pool:
+        together = list(pool.map(make_ditherer(PICO8, Settings(dither=name)), frames * 2))
+    assert_array_equal(together, [dither_frame(f, PICO8, dither=name) for f in frames] * 2)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_needed_pixels_are_those_of_the_whole_dither(name):
+    picture, dither = noise(70, 50), make_ditherer(PICO8, Settings(dither=name))
+    needed = picture[..., 0] < 2
+    assert_array_equal(dither(picture, needed)[needed], dither(picture)[needed])
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_exactly_the_clear_pixels_come_out_clear(name):
+    picture = noise(40, 30)
+    picture[picture[..., 0] < 80] = 0
+    assert_array_equal(dither_frame(picture, WITH_CLEAR, dither=name) == 2, picture[..., 3] == 0)
+
+
+@pytest.mark.parametrize("name", MIXING)
+def test_strength_0_is_no_dither(name):
+    plain = dither_frame(ramp(), BW, dither="none")
+    assert_array_equal(dither_frame(ramp(), BW, dither=name, strength=0), plain)
+
+
+@pytest.mark.parametrize("name", MIXING)
+def test_a_grey_ramp_keeps_detail_in_its_darkest_and_lightest_tenth(name):
+    white = dither_frame(ramp(), BW, dither=name)
+    for rare in (white[:, :51], 1 - white[:, :-52:-1]):
+        outer, middle, inner = (third.mean() for third in np.hsplit(rare, 3))
+        assert outer < middle < inner
+        assert 0.025 < rare.mean() < 0.075
+
+
+@pytest.mark.parametrize("name", BASELINES)
+@pytest.mark.parametrize(
+    ("palette", "color"),
+    [
+        (BW, 30),
+        (BW, 200),
+        (UNEVEN, 40),
+        (UNEVEN, 204),
+        (PICO8, (150, 110, 90)),
+        (load_palette("websafe"), (20, 130, 240)),
+    ],
+)
+def test_a_flat_colour_keeps_its_mean(name, palette, color):
+    shown = palette.colors[dither_frame(flat(color), palette, dither=name)]
+    assert mean_point(shown) == pytest.approx(mean_point(flat(color)), abs=2.5)
+
+
+@pytest.mark.parametrize("name", BASELINES)
+def test_translucent_pixels_keep_their_mean_alpha(name):
+    palette = Palette(np.array([[0, 0, 0, 0], [200, 0, 0, 128], [200, 0, 0, 255]]))
+    picture = flat((200, 0, 0))
+    picture[..., 3] = 40
+    shown = palette.colors[dither_frame(picture, palette, dither=name)]
+    assert shown[..., 3].mean() == pytest.approx(40, abs=6)
+
+
+@pytest.mark.parametrize("name", MIXING)
+@pytest.mark.parametrize("palette", ["gameboy", "pico8", "gray4"])
+@pytest.mark.parametrize("far", [(254, 254, 254), (0, 0, 254), (255, 0, 255)])
+def test_a_colour_far_from_the_palette_leaves_no_smear(name, palette, far, request):
+    """Two to five pixels from a large patch, the ground has the tone that it has without it."""
+    if (name, palette, far) == ("riemersma", "pico8", (0, 0, 254)):
+        request.applymarker(pytest.mark.xfail(reason="its queue keeps error that no mix can undo"))
+    palette, ground = load_palette(palette), flat((80, 120, 60), 128, 128)
+    picture = ground.copy()
+    picture[21:101, 21:101, :3] = far
+    one, other = (palette.colors[dither_frame(p, palette, dither=name)] for p in (ground, picture))
+    for strip in (np.s_[102:106, 21:101], np.s_[21:101, 102:106], np.s_[21:101, 16:20]):
+        assert mean_point(other[strip]) == pytest.approx(mean_point(one[strip]), abs=6)
+
+
+def test_floyd_steinberg_spreads_sixteenths_along_alternate_rows():
+    picture = flat(noise(31, 17)[..., :1].clip(1, 254), 31, 17)
+    indices = dither_frame(picture, BW, dither="floyd-steinberg")
+    wanted, shown = np.pad(to_points(picture)[..., 0], (0, 1)), to_points(BW.colors)[:, 0]
+    for y in range(17):
+        ahead = -1 if y % 2 else 1
+        for x in range(31)[::ahead]:
+            if abs(wanted[y, x] - shown.mean()) > 1:  # The search rounds to a grid.
+                assert indices[y, x] == (wanted[y, x] > shown.mean())
+            error = wanted[y, x] - shown[indices[y, x]]
+            for down, across, share in [(0, ahead, 7), (1, -ahead, 3), (1, 0, 5), (1, ahead, 1)]:
+                wanted[y + down, x + across] += error * share / 16
+
+
+def test_floyd_steinberg_carries_no_error_through_clear_pixels():
+    one = noise(41, 30)
+    one[:, 20] = 0
+    other = one.copy()
+    other[:, :20] = noise(20, 30, seed=1)
+    one, other = (dither_frame(p, WITH_CLEAR, dither="floyd-steinberg") for p in (one, other))
+    assert_array_equal(one[:, 20:], other[:, 20:])
+
+
+def test_bayer_in_black_and_white_lights_the_matrix_in_order():
+    tiles = [dither_frame(flat(level, 8, 8), BW, dither="bayer") for level in range(256)]
+    turn = np.argsort(np.argsort(np.sum(tiles, axis=0), axis=None)).reshape(8, 8)
+    assert turn[0].tolist() == [0, 32, 8, 40, 2, 34, 10, 42]
+    assert turn[:, 0].tolist() == [0, 48, 12, 60, 3, 51, 15, 63]
+    assert len({tile.tobytes() for tile in tiles}) == 65
+
+
+def test_bayer_changes_only_the_pixels_that_changed():
+    before = noise(40, 30)
+    after = before.copy()
+    after[::3, ::3, :3] ^= 128
+    one, other = (dither_frame(p, PICO8, dither="bayer") for p in (before, after))
+    assert_array_equal(np.unique(np.argwhere(one != other) % 3), [0])
