@@ -22,7 +22,7 @@ def floyd_steinberg(palette: Palette, settings: Settings) -> Ditherer:
     def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
         indices = np.empty(pixels.shape[:2], np.uint8)
         # This row's and the next one's, with a margin for what falls off each side.
-        errors = np.zeros((2, indices.shape[1] + 2, 4), np.float32)
+        errors = np.zeros((2, pixels.shape[1] + 2, 4), np.float32)
         _diffuse(packed(pixels), lookup, gamut, strength, errors, indices)
         return indices
 

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -85,7 +86,7 @@ def join(clips: list[Clip], settings: Settings) -> Clip:
 
 
 def _edited(source: Input, settings: Settings, notify: Notify) -> Clip:
-    clip, speed = source.clip, settings.speed or Fraction(1)
+    clip, speed = replace(source.clip, timed=source.timed), settings.speed or Fraction(1)
     if settings.start or settings.end:
         clip = timing.trim(clip, settings.start or Fraction(0), settings.end)
     if settings.speed:

@@ -26,7 +26,7 @@ from anim_dither.settings import Settings
 
 PathName: TypeAlias = str | os.PathLike[str]
 Picture: TypeAlias = NDArray[Any] | Image.Image
-Source: TypeAlias = PathName | Picture | Iterable[PathName] | Iterable[Picture]
+Source: TypeAlias = PathName | Picture | Iterable[PathName] | Iterable[Picture] | Clip
 """A file, folder, glob or `-`; several of them; an array or Pillow image; or several of those."""
 
 _STANDARD_INPUT = "standard input"
@@ -71,6 +71,8 @@ def open_inputs(
     source: Source, settings: Settings, notify: Notify, outputs: list[Path], *, joined: bool
 ) -> list[Input]:
     """`joined` says that --start counts from the first input's beginning, not from each one's."""
+    if isinstance(source, Clip):
+        return [Input(reframe(source, settings), timed=True)]
     items = itemize(source)
     if isinstance(items, Image.Image):
         if clip := memory.open_animated_image(items, notify):
