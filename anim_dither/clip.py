@@ -74,7 +74,6 @@ class Clip:
         opaque: True when the input cannot hold transparency, which saves looking for any.
         expected_frames: A guess for progress bars, never for timing.
         files: Every file that a pass reads, so that no output replaces one.
-        timed: False for stills, whose durations come from the options.
         title: The animation's own name, if its file holds several.
         timed: False when the file gives no durations, so that `--fps` is its rate.
     """
@@ -85,7 +84,6 @@ class Clip:
     opaque: bool = False
     expected_frames: int | None = None
     files: tuple[Path, ...] = ()
-    timed: bool = True
     title: str = ""
     timed: bool = True
 
