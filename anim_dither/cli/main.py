@@ -6,13 +6,18 @@ import sys
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
+from anim_dither.cli.compare import compare_command
 from anim_dither.cli.convert import convert_command
+from anim_dither.cli.inspect import inspect_command
 from anim_dither.cli.terminal import say
 from anim_dither.errors import AnimDitherError, SettingsError
 
 _FAILED, _WRONG_USAGE, _INTERRUPTED = 1, 2, 128 + signal.SIGINT
 
-_COMMANDS: dict[str, Callable[[Sequence[str]], None]] = {}
+_COMMANDS: dict[str, Callable[[Sequence[str]], None]] = {
+    "compare": compare_command,
+    "inspect": inspect_command,
+}
 """By their first word. Anything else is a conversion."""
 
 

@@ -1,0 +1,134 @@
+"""`compare`: several variants on one clip with one palette."""
+
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import TypedDict
+
+from anim_dither.clip import Clip, Frame
+from anim_dither.color import Palette
+from anim_dither.job.shared_palette import choose_palette, given_palette, settle_for
+from anim_dither.job.targets import Target
+from anim_dither.lab.measures import QUALITY_MEASURE
+from anim_dither.lab.page import Page
+from anim_dither.lab.trial import Figures, run_trial
+from anim_dither.lab.variants import Variant
+from anim_dither.palette import Histogram
+from anim_dither.pipeline import survey
+from anim_dither.read import Source, limit_rate, read_clip
+from anim_dither.report import Notify, Reporter
+from anim_dither.settings import Settings
+from anim_dither.write import Staging, cannot_write
+from anim_dither.write.gif import GIF
+
+# The page holds every frame of every variant. These keep it to some tens of megabytes.
+_MOST_PIXELS = 6_000_000
+_MOST_FRAMES = 100
+_FEWEST_FRAMES = 3
+
+_AS_GIF = [Target(Path("a GIF"), ".gif", GIF)]
+
+
+class Comparison(TypedDict):
+    """A plain dictionary, the same that `--json` prints and that the page shows."""
+
+    input: str
+    frames: int
+    width: int
+    height: int
+    duration: float
+    colors: int
+    quality_measure: str
+    variants: list[Figures]
+    notices: list[str]
+
+
+def compare(
+    source: Source,
+    output: Path | None,
+    variants: Sequence[Variant],
+    settings: Settings,
+    most_frames: int | None,
+    reporter: Reporter,
+) -> Comparison:
+    """Run the variants, and write the page if there is an output."""
+    notify, given = reporter.notice, given_palette(settings)
+    whole = read_clip(source, settings, notify, [output] if output else [])
+    with Staging(whole.files) as staging:
+        file = staging.open(output) if output else None  # A bad name fails before the work.
+        frames = _excerpt(settle_for(whole, _AS_GIF, given, notify), most_frames, notify)
+        clip = replace(whole, frames=lambda: _replay(frames), expected_frames=len(frames), files=())
+        palette = _shared_palette(clip, given, settings, notify)
+
+        page, rows = Page(frames, palette) if file else None, []
+        for number, variant in enumerate(variants, 1):
+            tracked = reporter.track(clip, f"{variant.name} ({number} of {len(variants)})")
+            figures, shown = run_trial(tracked, palette, variant, notify)
+            rows.append(figures)
+            if page:
+                page.add(shown)
+
+        height, width, _ = frames[0].pixels.shape
+        comparison = Comparison(
+            input=whole.name,
+            frames=len(frames),
+            width=width,
+            height=height,
+            duration=float(sum(frame.duration for frame in frames)),
+            colors=len(palette),
+            quality_measure=QUALITY_MEASURE,
+            variants=rows,
+            notices=reporter.notices,
+        )
+        if output and file and page:
+            try:
+                file.write(page.render(comparison))
+                staging.commit()
+            except OSError as error:
+                raise cannot_write(output, error) from None
+    return comparison
+
+
+def _excerpt(clip: Clip, most_frames: int | None, notify: Notify) -> list[Frame]:
+    """The clip's first frames, no faster than a GIF can play them."""
+
+    def watched() -> Generator[Frame, None, None]:
+        with closing(iter(clip)) as source:
+            for frame in source:
+                if frame.duration < GIF.shortest_delay:
+                    notify(f"{clip.name}: it is too fast for a GIF, so some frames are dropped")
+                yield frame
+
+    with closing(iter(limit_rate(replace(clip, frames=watched), GIF.shortest_delay))) as source:
+        first = next(source)
+        height, width, _ = first.pixels.shape
+        fitting = min(max(_MOST_PIXELS // (width * height), _FEWEST_FRAMES), _MOST_FRAMES)
+        frames = [first, *islice(source, (most_frames or fitting) - 1)]
+        if next(source, None):
+            seconds = float(sum(frame.duration for frame in frames))
+            notify(
+                f"{clip.name}: only the first {len(frames)} frames ({seconds:.2f} s) are compared; "
+                "--frames sets how many, --start picks others, and at a smaller --width more fit"
+            )
+    return frames
+
+
+def _replay(frames: list[Frame]) -> Generator[Frame, None, None]:
+    yield from frames
+
+
+def _shared_palette(
+    clip: Clip, given: Palette | None, settings: Settings, notify: Notify
+) -> Palette:
+    histogram = Histogram()
+    survey(clip, settings, histogram)
+    if given and (settings.colors or settings.fixed_color):
+        notify("--colors and --fixed-color have no effect: --palette gives the colours")
+    palette = choose_palette(histogram, given, _AS_GIF, settings, notify)
+    if palette.exact:
+        notify("the palette has all of the clip's colours, so nothing is dithered; try --colors 4")
+    if histogram.has_clear:
+        notify("FLC cannot hold transparency, so its bytes are those of the clip on black")
+    return palette

@@ -1,0 +1,122 @@
+"""`inspect`: what a GIF, APNG or FLIC shows, whoever made it."""
+
+from contextlib import closing
+from fractions import Fraction
+from typing import NotRequired, TypedDict
+
+import numpy as np
+
+from anim_dither.clip import Clip, Rect, packed
+from anim_dither.errors import AnimDitherError
+from anim_dither.flic_layout import FLI_MAGIC
+from anim_dither.lab.matching import SourceCursor, read_like
+from anim_dither.lab.measures import Fidelity, differing
+from anim_dither.read import Source, gif, png, read_clip
+from anim_dither.read.flic import is_flic
+from anim_dither.report import Notify, Reporter
+from anim_dither.settings import Settings
+from anim_dither.write import FORMATS, Format
+
+_HEAD_BYTES = 256
+
+
+class Inspection(TypedDict):
+    """A plain dictionary, the same that `--json` prints. The last three need a source."""
+
+    input: str
+    format: str
+    bytes: int
+    frames: int
+    width: int
+    height: int
+    duration: float
+    plays: int
+    colors: int
+    transparent: bool
+    changed_pixels: int
+    delays: list[float]
+    changed_by_frame: list[int]
+    rectangles: list[Rect]
+    notices: list[str]
+    unstable_pixels: NotRequired[int]
+    blurred_psnr: NotRequired[float | None]
+    psnr: NotRequired[float | None]
+
+
+def inspect(name: str, source: Source | None, settings: Settings, reporter: Reporter) -> Inspection:
+    """The settings describe how the animation was made from the source, so they apply to that."""
+    animation = read_clip(name, Settings(), reporter.notice)
+    format = _format_of(animation)
+    for option in settings.given():
+        if source is None or option.group == "palette" or option.name == "plays":
+            why = "it needs --source" if source is None else "it does not change the source"
+            reporter.notice(f"{option.flag} has no effect: {why}")
+    durations, changed, rectangles = [], [], []
+    colors, before = np.empty(0, np.uint32), None
+    with closing(iter(reporter.track(animation, "reading"))) as frames:
+        for frame in frames:
+            painted = differing(frame.pixels if before is None else before, frame.pixels)
+            fresh = packed(frame.pixels) if before is None else packed(frame.pixels)[painted]
+            colors, before = np.union1d(colors, fresh), frame.pixels
+            durations.append(frame.duration)
+            changed.append(int(np.count_nonzero(painted)))
+            rectangles.append(Rect.around(painted))
+    height, width, _ = frame.pixels.shape
+    inspection = Inspection(
+        input=animation.name,
+        format="PNG" if format.name == "APNG" and len(durations) == 1 else format.name,
+        bytes=animation.files[0].stat().st_size,
+        frames=len(durations),
+        width=width,
+        height=height,
+        duration=float(sum(durations)),
+        plays=animation.plays,
+        colors=len(colors),
+        transparent=bool(colors[0] >> 24 < 255),
+        changed_pixels=sum(changed),
+        delays=list(map(float, durations)),
+        changed_by_frame=changed,
+        rectangles=rectangles,
+        notices=reporter.notices,
+    )
+    if source is not None:
+        length = sum(durations, Fraction())
+        original = read_like(source, (width, height), length, format, settings, reporter.notice)
+        _hold_against(original, reporter.track(animation, "comparing"), inspection, reporter.notice)
+    return inspection
+
+
+def _format_of(animation: Clip) -> Format:
+    if len(animation.files) == 1:
+        with animation.files[0].open("rb") as file:
+            head = file.read(_HEAD_BYTES)
+        if head.startswith(gif.SIGNATURES):
+            return FORMATS[".gif"]
+        if head.startswith(png.SIGNATURE):
+            return FORMATS[".apng"]
+        if is_flic(head):
+            is_fli = int.from_bytes(head[4:6], "little") == FLI_MAGIC
+            return FORMATS[".fli" if is_fli else ".flc"]
+    raise AnimDitherError(
+        f"{animation.name}: this is not a GIF, APNG or FLIC file; name one, and give what it was "
+        "made from as --source"
+    )
+
+
+def _hold_against(source: Clip, animation: Clip, inspection: Inspection, notify: Notify) -> None:
+    fidelity, unstable, now, before = Fidelity(), 0, Fraction(), None
+    with closing(iter(source)) as originals, closing(iter(animation)) as frames:
+        cursor = SourceCursor(originals)
+        for frame in frames:
+            original, moved = cursor.seek(now, frame.duration)
+            fidelity.add(original, frame.pixels, float(frame.duration))
+            if before is not None:
+                unstable += int(np.count_nonzero(differing(before, frame.pixels) & ~moved))
+            now, before = now + frame.duration, frame.pixels
+        if not cursor.ends_near(now):
+            notify(
+                f"{source.name} does not last {float(now):.2f} s as {animation.name} does, so "
+                "frames may be mismatched; give the time options that it was made with"
+            )
+    inspection["unstable_pixels"] = unstable
+    inspection["blurred_psnr"], inspection["psnr"] = fidelity.blurred_psnr, fidelity.psnr

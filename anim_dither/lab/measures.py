@@ -1,0 +1,80 @@
+"""Figures about what a viewer sees. They take decoded pictures, so they suit anybody's file."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anim_dither.clip import Mask, Pixels, packed
+from anim_dither.dither import Ditherer
+
+QUALITY_MEASURE = "blurred PSNR"
+
+_BLUR_PASSES = 4  # Adding neighbours four times is the filter 1 4 6 4 1: a Gaussian of one pixel.
+_PROBES = 12  # Each costs one more dither of the frame.
+
+
+def differing(one: Pixels, other: Pixels) -> Mask:
+    changed: Mask = packed(one) != packed(other)
+    return changed
+
+
+class Fidelity:
+    """Squared error over many frames, in sRGB levels.
+
+    Plain PSNR always favours no dither. The eye mixes neighbouring pixels, and so does the blur.
+    """
+
+    def __init__(self) -> None:
+        self._sharp = self._blurred = self._weight = 0.0
+
+    def add(self, source: Pixels, shown: Pixels, weight: float) -> None:
+        opaque = source[..., 3].min() == shown[..., 3].min() == 255
+        backgrounds = (0,) if opaque else (0, 255)
+        for background in backgrounds:
+            error = _over(source, background) - _over(shown, background)
+            share = weight / len(backgrounds)
+            self._sharp += share * float(np.square(error).mean())
+            self._blurred += share * float(np.square(_blurred(error)).mean())
+        self._weight += weight
+
+    @property
+    def psnr(self) -> float | None:
+        """In decibels; None when there is no error at all."""
+        return self._decibels(self._sharp)
+
+    @property
+    def blurred_psnr(self) -> float | None:
+        return self._decibels(self._blurred)
+
+    def _decibels(self, squares: float) -> float | None:
+        return round(10 * math.log10(255**2 * self._weight / squares), 2) if squares else None
+
+
+def _over(pixels: Pixels, background: int) -> NDArray[np.float32]:
+    """(3, height, width): the picture on a grey background."""
+    planes = np.moveaxis(pixels, 2, 0).astype(np.float32, order="C")
+    seen: NDArray[np.float32] = (planes[:3] - background) * (planes[3] / 255) + background
+    return seen
+
+
+def _blurred(planes: NDArray[np.float32]) -> NDArray[np.float32]:
+    margin = (_BLUR_PASSES // 2, _BLUR_PASSES // 2)
+    planes = np.pad(planes, ((0, 0), margin, margin), "symmetric")
+    for _ in range(_BLUR_PASSES):
+        planes = planes[:, 1:] + planes[:, :-1]
+        planes = planes[:, :, 1:] + planes[:, :, :-1]
+    return planes * np.float32(0.25**_BLUR_PASSES)
+
+
+def reach(dither: Ditherer, pixels: Pixels) -> int:
+    """How far, in rows or columns, changing one pixel changes the dither: the worst of a few."""
+    visible = np.argwhere(pixels[..., 3])
+    probes = np.random.default_rng(0).choice(len(visible), min(_PROBES, len(visible)), False)
+    before, farthest = dither(pixels), 0
+    for y, x in visible[probes]:
+        probed = pixels.copy()
+        probed[y, x, :3] ^= 128  # Half the range away, in each channel.
+        moved = np.argwhere(dither(probed) != before)
+        farthest = max(farthest, int(abs(moved - (y, x)).max(initial=0)))
+    return farthest

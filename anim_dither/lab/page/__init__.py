@@ -1,0 +1,67 @@
+"""The comparison as one HTML file that needs no network. Its parts lie beside this module."""
+
+import base64
+import json
+import zlib
+from collections.abc import Iterable, Mapping
+from importlib.resources import files
+from string import Template
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anim_dither.clip import Frame, Pixels, packed
+from anim_dither.color import Palette
+
+_SCRIPTS = ("dom.js", "films.js", "table.js", "panels.js", "plots.js", "main.js")
+
+
+class Page:
+    """Gathers the pictures. They are decoded by the page, since a GIF cannot be paused."""
+
+    def __init__(self, source: list[Frame], palette: Palette) -> None:
+        self._colors = np.unique(packed(palette.colors) * (palette.colors[:, 3] > 0))
+        self._durations = [float(frame.duration) for frame in source]
+        self._source = _film(np.moveaxis(frame.pixels, 2, 0) for frame in source)
+        self._films: list[str] = []
+
+    def add(self, shown: list[Pixels]) -> None:
+        """The next variant's pictures, one for each frame of the source."""
+        indices = (self._colors.searchsorted(packed(picture)).astype(np.uint8) for picture in shown)
+        self._films.append(_film(indices))
+
+    def render(self, comparison: Mapping[str, object]) -> bytes:
+        pictures = {
+            "palette": self._colors.tolist(),
+            "durations": self._durations,
+            "source": self._source,
+            "films": self._films,
+        }
+        return (
+            Template(_part("page.html"))
+            .substitute(
+                style=_part("page.css"),
+                script="\n".join(map(_part, _SCRIPTS)),
+                figures=_inert(comparison),
+                pictures=_inert(pictures),
+            )
+            .encode()
+        )
+
+
+def _film(frames: Iterable[NDArray[np.uint8]]) -> str:
+    """Each frame less the one before, so that still pixels are zeros; deflated, as base64."""
+    deflater, parts, before = zlib.compressobj(strategy=zlib.Z_RLE), [], None
+    for frame in frames:
+        parts.append(deflater.compress((frame if before is None else frame - before).tobytes()))
+        before = frame
+    return base64.b64encode(b"".join(parts) + deflater.flush()).decode()
+
+
+def _inert(data: Mapping[str, object]) -> str:
+    """JSON that cannot end its script element, whatever a file's name holds."""
+    return json.dumps(data).replace("<", "\\u003c")
+
+
+def _part(name: str) -> str:
+    return files(__name__).joinpath(name).read_text(encoding="utf-8")
