@@ -8,7 +8,9 @@ from functools import partial
 import numpy as np
 
 from anim_dither.changes import Delta, Patch
+from anim_dither.clip import Indices, Mask, Rect, choose
 from anim_dither.write import png
+from anim_dither.write.stretches import StretchMatcher, deflate_prices
 from anim_dither.write.writer import Format, Plan, Written
 
 _DEPTH = 8  # At lower depths, ffmpeg 5 garbles a frame that does not start at the left edge.
@@ -30,6 +32,10 @@ class ApngWriter:
         self._plan = plan
         self._plain_if_still = plain_if_still
         self._file = plan.staging.open(plan.path)
+        is_still = plain_if_still and sum(plan.durations.values()) == 1
+        self._likely_depth = png.bit_depth(len(plan.palette)) if is_still else _DEPTH
+        prices = deflate_prices(len(plan.palette), self._likely_depth)
+        self._matcher = StretchMatcher(plan.palette, prices, plan.workers)
         # Frames wait until their delays are known, and until each thread has one to compress.
         self._waiting: list[_Frame] = []
         self._frames = 0
@@ -38,7 +44,7 @@ class ApngWriter:
         self._duration = Fraction(0)
 
     def write(self, delta: Delta) -> Patch | None:
-        patch = self._cheapest_patch(delta) if delta.rect else None
+        patch = self._cheapest_patch(delta)
         if patch is None:
             self._waiting[-1].duration += delta.duration
             return None
@@ -59,16 +65,30 @@ class ApngWriter:
         return Written(self._frames, self._duration)
 
     def _cheapest_patch(self, delta: Delta) -> Patch | None:
+        keep = self._keep_index(delta)
+        patches = [_patch(*self._matcher.match(delta, may_keep=keep is not None), keep)]
+        if not patches[0].rect:
+            return None
+        # The matcher knows nothing of repeats far apart, so the exact picture is sometimes smaller.
+        if keep is not None and delta.freedom:
+            patches.append(_patch(delta.picture, delta.changed, keep))
+        if keep is not None or delta.freedom:
+            patches.append(_patch(delta.picture, delta.changed, None))
+        return min(reversed(patches), key=self._trial_size)
+
+    def _trial_size(self, patch: Patch) -> int:
+        return png.trial_size(png.scanlines(patch.indices, self._likely_depth))
+
+    def _keep_index(self, delta: Delta) -> int | None:
+        """None unless the changes are opaque.
+
+        Drawing over the canvas cannot make a pixel clearer, and Pillow blends soft alpha wrongly.
+        """
         palette = self._plan.palette
-        whole = Patch(delta.rect, delta.indices)
-        is_first = not self._waiting
-        # Drawing over the canvas cannot make a pixel clearer, and Pillow blends soft alpha wrongly.
-        hides_canvas = (palette.colors[:, 3] == 255)[delta.indices[delta.mask]].all()
-        if is_first or palette.keep_index is None or not hides_canvas:
-            return whole
-        changes = np.where(delta.mask, delta.indices, np.uint8(palette.keep_index))
-        over = Patch(delta.rect, changes, palette.keep_index)
-        return min(whole, over, key=lambda patch: png.trial_size(_rows(patch)))
+        is_opaque = palette.colors[:, 3] == 255
+        if delta.canvas is None or not is_opaque[delta.indices[delta.mask]].all():
+            return None
+        return palette.keep_index
 
     def _header(self) -> bytes:
         plan = self._plan
@@ -111,12 +131,15 @@ class ApngWriter:
         self._sequence += 1
 
 
-def _rows(patch: Patch) -> bytes:
-    return png.scanlines(patch.indices, _DEPTH)
+def _patch(picture: Indices, drawn: Mask, keep: int | None) -> Patch:
+    rect = Rect.around(drawn)
+    if keep is None:
+        return Patch(rect, picture[rect.slices])
+    return Patch(rect, choose(~drawn[rect.slices], np.uint8(keep), picture[rect.slices]), keep)
 
 
 def _compressed(patch: Patch) -> bytes:
-    return png.compress(_rows(patch), _LEVEL)
+    return png.compress(png.scanlines(patch.indices, _DEPTH), _LEVEL)
 
 
 def _redrawn_corner(patch: Patch) -> Patch:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from anim_dither.changes import Delta, Patch
 from anim_dither.clip import Indices, Rect
-from anim_dither.write.png import encode_png
+from anim_dither.write.png import bit_depth, encode_png
+from anim_dither.write.stretches import StretchMatcher, deflate_prices
 from anim_dither.write.writer import Format, Plan, Written
 
 _NUMBER = re.compile(r"%(?:0([1-9]))?d")
@@ -21,6 +22,8 @@ def is_sequence(path: Path) -> bool:
 class SequenceWriter:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
+        prices = deflate_prices(len(plan.palette), bit_depth(len(plan.palette)))
+        self._matcher = StretchMatcher(plan.palette, prices, plan.workers)
         self._waiting: list[tuple[Indices, int]] = []  # Until each thread has one to compress.
         self._frames = 0
         self._duration = Fraction(0)
@@ -36,9 +39,10 @@ class SequenceWriter:
         if len(self._waiting) >= self._plan.workers.threads:
             self._flush()
         copies = round(delta.duration / self._period) if self._period else 1
-        self._waiting.append((delta.picture, copies))
+        picture, _ = self._matcher.match(delta, may_keep=False)
+        self._waiting.append((picture, copies))
         self._duration += delta.duration
-        return Patch(Rect(0, 0, self._plan.width, self._plan.height), delta.picture)
+        return Patch(Rect(0, 0, self._plan.width, self._plan.height), picture)
 
     def finish(self) -> Written:
         self._flush()

@@ -27,7 +27,7 @@ class Recording(NamedTuple):
 
 
 def record(kind, path, pictures, palette, durations=None, plays=0, threads=1, freedom=None):
-    """`freedom` is called with a frame's number and the pixels that differ from the canvas."""
+    """`freedom` is called with each frame's number."""
     durations = durations or [TENTH] * len(pictures)
     height, width = pictures[0].shape
     shown, notices = [], []
@@ -38,9 +38,16 @@ def record(kind, path, pictures, palette, durations=None, plays=0, threads=1, fr
         for number, (picture, duration) in enumerate(zip(pictures, durations, strict=True)):
             canvas = shown[-1].copy() if shown else np.zeros_like(picture)
             changed = picture != canvas if shown else np.ones(picture.shape, bool)
-            allowed = freedom and freedom(number, changed)
+            allowed = freedom and freedom(number)
             patch = writer.write(
-                Delta(picture, changed, Rect.around(changed), duration, freedom=allowed)
+                Delta(
+                    picture,
+                    changed,
+                    Rect.around(changed),
+                    duration,
+                    freedom=allowed,
+                    canvas=shown[-1] if shown else None,
+                )
             )
             if patch:
                 drawn = patch.indices != patch.keep_index

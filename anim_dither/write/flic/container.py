@@ -12,6 +12,7 @@ from anim_dither.errors import AnimDitherError
 from anim_dither.flic_layout import Chunk
 from anim_dither.write.flic.chunks import VGA_SIZE, smallest_chunk
 from anim_dither.write.flic.timing import base_delay
+from anim_dither.write.stretches import FLIC_PRICES, StretchMatcher
 from anim_dither.write.writer import Format, Plan, Written
 
 _DEPTH = 8
@@ -35,6 +36,7 @@ class FlicWriter:
         self._warn_of_size()
         self._file = plan.staging.open(plan.path)
         self._file.write(bytes(layout.HEADER.size))
+        self._matcher = StretchMatcher(plan.palette, FLIC_PRICES, plan.workers)
         self._first: Indices | None = None
         self._canvas: Indices | None = None
         self._second_offset = 0
@@ -42,7 +44,7 @@ class FlicWriter:
         self._time = Fraction(0)
 
     def write(self, delta: Delta) -> Patch | None:
-        picture = delta.picture
+        picture, _ = self._matcher.match(delta, may_keep=True)
         chunks = self._change_to(picture)
         if self._first is None:
             self._first = picture

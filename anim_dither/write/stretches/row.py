@@ -1,0 +1,144 @@
+"""One row as the search sees it: what each pixel aims at, and what an index would cost there."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anim_dither.changes import CELL
+from anim_dither.clip import Indices, Mask, Rect
+from anim_dither.kernel import inlined, kernel
+from anim_dither.nearest import Lookup, nearest
+from anim_dither.perceptual import OPAQUE, perceive
+from anim_dither.vector import Vec4, Vectors, load, repeat, store, total
+
+KEEP = 256
+"""A symbol is a palette index, or this one, which shows the canvas's pixel."""
+
+FORBIDDEN = 1e30
+_VISIBLE = 1  # The least packed colour that is not clear.
+
+# Errors are carried to the right and down, so that neighbours make them good.
+_FROM_LEFT, _FROM_ABOVE = 0.5, 0.3
+# In texture that only adds noise, so there a pixel answers mostly for its own error. In a
+# gradient, whose squared steps stay under `_FLAT`, it answers for all, or bands would show.
+_SHARE_IN_TEXTURE = 0.25
+_FLAT = 1.0
+_TEXTURE_SMOOTHING = 0.25  # Texture is averaged over about four pixels.
+# The search finds cheaper errors than LZW does. This makes a quality look as it does in a GIF.
+_ERROR_WORTH = 2.0
+# A pixel that the ditherer put this far off is a deliberate dot of a coarse palette, and stays.
+_DELIBERATE_BITS = 100.0
+
+
+class Scene(NamedTuple):
+    """A whole frame; see `Delta` and `Freedom`. With `may_keep`, only opaque entries are drawn."""
+
+    aim: NDArray[np.uint32]
+    free: Mask
+    weights: Vectors
+    picture: Indices
+    canvas: Indices
+    may_keep: bool
+
+
+class Row(NamedTuple):
+    """One value for each column.
+
+    Attributes:
+        aim: The true colour's point.
+        from_above: The error that the row above hands down.
+        share: How much of the carried error this pixel should make good.
+        dithered: The entry that the delta asks for, which is never forbidden.
+        free: Whether another entry may be shown.
+        under: The canvas's entry.
+        least_color: Packed colours below this one are too clear for it.
+    """
+
+    aim: Vectors
+    from_above: Vectors
+    weight: Vectors
+    share: NDArray[np.float32]
+    dithered: NDArray[np.uint8]
+    free: Mask
+    under: NDArray[np.uint8]
+    least_color: NDArray[np.uint32]
+
+
+def new_row(width: int) -> Row:
+    return Row(
+        aim=np.zeros((width, 4), np.float32),
+        from_above=np.zeros((width, 4), np.float32),
+        weight=np.zeros((width, 4), np.float32),
+        share=np.zeros(width, np.float32),
+        dithered=np.zeros(width, np.uint8),
+        free=np.zeros(width, np.bool_),
+        under=np.zeros(width, np.uint8),
+        least_color=np.zeros(width, np.uint32),
+    )
+
+
+@kernel
+def describe(scene: Scene, band: Rect, y: int, lookup: Lookup, row: Row) -> None:
+    """Fill the row in for the frame's row y."""
+    before, texture = perceive(scene.aim[y, band.left]), 0.0
+    for column in range(band.width):
+        x = band.left + column
+        point = perceive(scene.aim[y, x])
+        across = point - before
+        down = point - load(row.aim, column) if y > band.top else across
+        texture += _TEXTURE_SMOOTHING * (total(across * across + down * down) - texture)
+        row.share[column] = _SHARE_IN_TEXTURE + (1 - _SHARE_IN_TEXTURE) * _FLAT / (_FLAT + texture)
+        store(row.aim, column, point)
+        before = point
+
+        cell = y // CELL * scene.weights.shape[1] + x // CELL
+        weight = load(scene.weights, cell) * _ERROR_WORTH
+        store(row.weight, column, weight)
+        entry = row.dithered[column] = scene.picture[y, x]
+        row.under[column] = scene.canvas[y, x]
+        row.least_color[column] = OPAQUE if scene.aim[y, x] >= OPAQUE else _VISIBLE
+        error = point - load(lookup.points, entry)
+        row.free[column] = (
+            scene.free[y, x]
+            and lookup.colors[entry] >= row.least_color[column]
+            and total(error * error * weight) < _DELIBERATE_BITS
+        )
+
+
+@inlined
+def judge(row: Row, x: int, symbol: int, carry: Vec4, lookup: Lookup) -> tuple[float, Vec4]:
+    """The price in bits of the error that this symbol leaves at x, and what it carries on."""
+    entry = row.under[x] if symbol == KEEP else symbol
+    own = load(row.aim, x) - load(lookup.points, entry)
+    piled_up = own + carry + load(row.from_above, x)
+    if not row.free[x]:
+        price = 0.0 if entry == row.dithered[x] else FORBIDDEN
+    elif lookup.colors[entry] < row.least_color[x]:
+        price = FORBIDDEN
+    else:
+        squares = own * own + (piled_up * piled_up - own * own) * row.share[x]
+        price = total(squares * load(row.weight, x))
+    return price, piled_up * _FROM_LEFT
+
+
+@inlined
+def best_symbol(row: Row, x: int, carry: Vec4, lookup: Lookup, may_keep: bool) -> int:
+    """The symbol that suits x alone. It is never forbidden there."""
+    if row.free[x]:
+        least_color = OPAQUE if may_keep else row.least_color[x]
+        wanted = load(row.aim, x) + (carry + load(row.from_above, x)) * row.share[x]
+        entry = nearest(lookup, wanted, least_color == OPAQUE)
+        if lookup.colors[entry] >= least_color:
+            return entry
+    entry = row.dithered[x]
+    return KEEP if may_keep and entry == row.under[x] and lookup.colors[entry] < OPAQUE else entry
+
+
+@kernel
+def hand_down(row: Row, symbols: NDArray[np.uint16], lookup: Lookup) -> None:
+    """Leave the errors of the symbols that were chosen to the next row."""
+    carry = repeat(0)
+    for x in range(len(symbols)):
+        _, carry = judge(row, x, symbols[x], carry, lookup)
+        store(row.from_above, x, carry * (_FROM_ABOVE / _FROM_LEFT))
