@@ -26,6 +26,7 @@ class Freedom:
     aim: Pixels
     free: Mask
     weights: NDArray[np.float32]
+    prices: NDArray[np.float32]
 
 
 @dataclass(frozen=True, eq=False)

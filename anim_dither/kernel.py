@@ -37,6 +37,11 @@ def inlined(function: F) -> F:
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def called(function: F) -> F:
+    """Compile a helper that is too large, or too rarely needed, to copy into a loop."""
+    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
 @contextmanager
 def when_compiling(callback: Callable[[], None]) -> Iterator[None]:
     """Call back each time that a kernel is not in the cache."""

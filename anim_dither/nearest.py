@@ -7,16 +7,22 @@ from numpy.typing import NDArray
 
 from anim_dither.clip import packed
 from anim_dither.color import Palette
-from anim_dither.kernel import inlined
+from anim_dither.kernel import called, inlined
+from anim_dither.limits import MAX_COLORS
 from anim_dither.perceptual import to_points
-from anim_dither.vector import Vec4, Vectors, higher, load, lower, total, truncate, vec4
+from anim_dither.vector import Vec4, Vectors, higher, lane, load, lower, total, truncate, vec4
 
 NO_ENTRY = -1
 
-# Opaque answers are remembered in a grid of unit cubes. It covers sRGB with a margin for carried
-# error, and has under 2**24 cells, so that a float holds a cell's number exactly.
-_GRID_START = (-32, -48, -96)
-_GRID_SIZE = (320, 128, 256)
+# Opaque answers are remembered in a grid that covers sRGB, with a margin for carried error. It is
+# finest along lightness, where a palette's entries lie closest.
+_GRID_START = np.array([-32, -48, -96, 0], np.float32)
+_GRID_STEP = np.array([1, 2, 2, 1], np.float32)
+_GRID_SIZE = np.array([320, 64, 128, 1], np.float32)
+_GRID_SCALE = 1 / _GRID_STEP
+_GRID_OFFSET = 0.5 - _GRID_START / _GRID_STEP
+_GRID_STRIDE = np.array([1, _GRID_SIZE[0], _GRID_SIZE[0] * _GRID_SIZE[1], 0], np.float32)
+_FAR = 1e6  # Off every axis: where an entry goes that must not be found.
 _HASH_BITS = 14  # Roomy enough that one multiplier in eight separates 256 colours.
 _GOLDEN_RATIO_BITS = 0x9E3779B1
 
@@ -27,7 +33,8 @@ class Lookup(NamedTuple):
     colors: NDArray[np.uint32]
     points: Vectors
     solid: NDArray[np.uint8]  # The entries that an opaque pixel may take.
-    everything: NDArray[np.uint8]
+    axes: NDArray[np.float32]  # The points, laid out by `by_axis`.
+    solid_axes: NDArray[np.float32]
     # Filled on demand with entry + 1. Threads that race for a cell write the same value.
     grid: NDArray[np.uint8]
     slots: NDArray[np.uint8]  # A perfect hash of `colors`.
@@ -43,12 +50,14 @@ def make_lookup(palette: Palette) -> Lookup:
         multiplier = (multiplier * _GOLDEN_RATIO_BITS + 2) % 2**32
     slots = np.zeros(1 << _HASH_BITS, np.uint8)
     slots[hashes] = first
+    points, is_solid = to_points(palette.colors), alpha == alpha.max()
     return Lookup(
         colors=colors,
-        points=to_points(palette.colors),
-        solid=np.flatnonzero(alpha == alpha.max()).astype(np.uint8),
-        everything=np.arange(len(palette), dtype=np.uint8),
-        grid=np.zeros(np.prod(_GRID_SIZE), np.uint8),
+        points=points,
+        solid=np.flatnonzero(is_solid).astype(np.uint8),
+        axes=by_axis(points),
+        solid_axes=by_axis(np.where(is_solid[:, None], points, _FAR)),
+        grid=np.zeros(int(_GRID_SIZE.prod()), np.uint8),
         slots=slots,
         multiplier=multiplier,
     )
@@ -65,35 +74,57 @@ def exact_entry(lookup: Lookup, rgba: int) -> int:
     return entry if lookup.colors[entry] == rgba else NO_ENTRY
 
 
-@inlined
-def nearest_among(entries: NDArray[np.uint8], points: Vectors, wanted: Vec4) -> int:
-    best: int = entries[0]
-    least = float(np.inf)
-    for entry in entries:
-        error = wanted - load(points, entry)
-        if total(error * error) < least:
-            best, least = entry, total(error * error)
-    return best
+def by_axis(points: Vectors) -> NDArray[np.float32]:
+    """(4, 256): each axis in a row of its own, so that a search takes many entries at a time."""
+    axes = np.full((4, MAX_COLORS), _FAR, np.float32)
+    axes[:, : len(points)] = points.T
+    return axes
+
+
+@called
+def search(axes: NDArray[np.float32], wanted: Vec4) -> int:
+    """The nearest of all entries."""
+    # With the entry in a distance's lowest bits, this is a plain minimum, which vectorises.
+    least = np.int32(2**31 - 1)
+    for entry in range(MAX_COLORS):
+        distance = np.float32(0)
+        for axis in range(4):
+            gap = axes[axis, entry] - lane(wanted, axis)
+            distance += gap * gap
+        least = min(least, np.int32(np.float32(distance).view(np.int32) & ~255 | entry))
+    return int(least & 255)
 
 
 @inlined
-def nearest_solid(lookup: Lookup, wanted: Vec4) -> int:
-    """The nearest opaque entry, to within half a unit on each axis."""
-    start = vec4(_GRID_START[0], _GRID_START[1], _GRID_START[2], 0)
-    last = vec4(_GRID_SIZE[0] - 1, _GRID_SIZE[1] - 1, _GRID_SIZE[2] - 1, 0)
-    cell = truncate(lower(higher(wanted - start + 0.5, 0), last))
-    number = np.uint32(total(cell * vec4(1, _GRID_SIZE[0], _GRID_SIZE[0] * _GRID_SIZE[1], 0)))
-    known: int = lookup.grid[number]
-    if known:
-        return known - 1
-    entry = nearest_among(lookup.solid, lookup.points, cell + start)
-    lookup.grid[number] = (entry + 1) & 255  # The 256th entry is simply never remembered.
+def grid_cell(wanted: Vec4) -> int:
+    """The number of the cell around a point, or of the nearest cell."""
+    place = wanted * load(_GRID_SCALE, 0) + load(_GRID_OFFSET, 0)
+    cell = truncate(lower(higher(place, 0), load(_GRID_SIZE, 0) - 1))
+    return np.int32(total(cell * load(_GRID_STRIDE, 0)))  # type: ignore[return-value]
+
+
+@inlined
+def entry_in(lookup: Lookup, cell: int) -> int:
+    """The opaque entry that is nearest to the middle of a cell."""
+    known: int = lookup.grid[np.uint32(cell)]
+    return known - 1 if known else _fill(lookup.grid, lookup.solid_axes, cell)
+
+
+@called
+def _fill(grid: NDArray[np.uint8], axes: NDArray[np.float32], cell: int) -> int:
+    rest, first = divmod(cell, int(_GRID_SIZE[0]))
+    third, second = divmod(rest, int(_GRID_SIZE[1]))
+    entry = search(axes, vec4(first, second, third, 0) * load(_GRID_STEP, 0) + load(_GRID_START, 0))
+    grid[cell] = (entry + 1) & 255  # The 256th entry is simply never remembered.
     return entry
 
 
 @inlined
+def nearest_solid(lookup: Lookup, wanted: Vec4) -> int:
+    return entry_in(lookup, grid_cell(wanted))
+
+
+@inlined
 def nearest(lookup: Lookup, wanted: Vec4, opaque: bool) -> int:
-    """The nearest entry. An opaque pixel never gets a translucent one, so it hides what is behind."""
-    if opaque:
-        return nearest_solid(lookup, wanted)
-    return nearest_among(lookup.everything, lookup.points, wanted)
+    """An opaque pixel never gets a translucent entry, so it still hides what is behind it."""
+    return nearest_solid(lookup, wanted) if opaque else search(lookup.axes, wanted)

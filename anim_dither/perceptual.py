@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.clip import packed
-from anim_dither.kernel import inlined, kernel
+from anim_dither.kernel import called, inlined, kernel
 from anim_dither.vector import (
     Vec4,
     Vectors,
@@ -22,7 +22,6 @@ from anim_dither.vector import (
     repeat,
     store,
     truncate,
-    vec4,
 )
 
 OPAQUE = 0xFF000000
@@ -47,6 +46,9 @@ _AXES = (_LIGHTNESS_SCALE / 2) * np.array(
     np.float32,
 )
 _BLACK = float(_LIGHTNESS_SCALE * np.cbrt(_DARK_RESPONSE))
+_ORIGINS = np.array(  # By alpha.
+    [(-_BLACK, 0, 0, (255 - alpha) * _CLEARNESS_SCALE) for alpha in range(256)], np.float32
+)
 _INVERSE_CUBE_ROOT_BITS = float(0x54A2FA8C)  # 4/3 of the bits of 1.0, nudged to centre the error.
 
 
@@ -76,23 +78,41 @@ def _cube_root(value: Vec4) -> Vec4:
 
 
 @inlined
-def perceive(rgba: int) -> Vec4:
-    """A packed pixel's point."""
-    offset = vec4(-_BLACK, 0, 0, 0)
+def _cones(rgba: int) -> Vec4:
+    """The three cones' responses to a packed pixel over the background."""
     if rgba < OPAQUE:
-        alpha = rgba >> 24
-        offset += vec4(0, 0, 0, (255 - alpha) * _CLEARNESS_SCALE)
-        rgba = pack((channels(rgba) - _BACKGROUND) * (alpha / 255) + (_BACKGROUND + 0.5))
-    roots = _cube_root(
+        rgba = pack((channels(rgba) - _BACKGROUND) * ((rgba >> 24) / 255) + (_BACKGROUND + 0.5))
+    return (
         load(_CONE_TABLE, rgba & 255)
         + load(_CONE_TABLE, 256 + (rgba >> 8 & 255))
         + load(_CONE_TABLE, 512 + (rgba >> 16 & 255))
     )
+
+
+@inlined
+def _point(roots: Vec4, rgba: int) -> Vec4:
     return (
         repeat(lane(roots, 0)) * load(_AXES, 0)
         + repeat(lane(roots, 1)) * load(_AXES, 1)
-        + (repeat(lane(roots, 2)) * load(_AXES, 2) + offset)
+        + (repeat(lane(roots, 2)) * load(_AXES, 2) + load(_ORIGINS, rgba >> 24))
     )
+
+
+@inlined
+def perceive(rgba: int) -> Vec4:
+    """A packed pixel's point."""
+    return _point(_cube_root(_cones(rgba)), rgba)
+
+
+@called
+def perceive_many(pixels: NDArray[np.uint32], count: int, points: Vectors) -> None:
+    """The first `count` pixels' points. Short loops let the CPU overlap many pixels."""
+    for at in range(count):
+        store(points, at, _cones(pixels[at]))
+    for at in range(count):
+        store(points, at, _cube_root(load(points, at)))
+    for at in range(count):
+        store(points, at, _point(load(points, at), pixels[at]))
 
 
 @inlined
@@ -110,8 +130,7 @@ def perceive_mean(color: Vec4) -> Vec4:
 
 @kernel
 def _perceive_all(pixels: NDArray[np.uint32], points: Vectors) -> None:
-    for at in range(len(pixels)):
-        store(points, at, perceive(pixels[at]))
+    perceive_many(pixels, len(pixels), points)
 
 
 def to_points(colors: NDArray[np.uint8]) -> Vectors:

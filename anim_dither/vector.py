@@ -19,6 +19,10 @@ Vectors: TypeAlias = NDArray[np.float32]
 """A C-contiguous array whose last axis has length 4."""
 
 
+BLOCK = 8
+"""How many words `copy_block` copies."""
+
+
 class Vec4(Protocol):
     def __add__(self, other: "Lanes") -> "Vec4": ...
     def __sub__(self, other: "Lanes") -> "Vec4": ...
@@ -36,6 +40,7 @@ class _Vec4Type(types.Type):  # type: ignore[misc]
 
 
 _VEC4 = _Vec4Type()
+_WORDS = object()
 _INT = ir.IntType(32)
 _INTS = ir.VectorType(_INT, 4)
 _BYTES = ir.VectorType(ir.IntType(8), 4)
@@ -50,7 +55,7 @@ def _define(emit: Callable[..., Any], result: Any, *kinds: Any, function: Any = 
     def only_in_kernels(*_: object) -> None:
         raise TypeError("Vec4 exists only inside kernels")
 
-    def typer(a: Any, b: Any = None, c: Any = None, d: Any = None) -> Any:
+    def typer(a: Any, b: Any = None, c: Any = None, d: Any = None, e: Any = None) -> Any:
         return result if a == _VEC4 or not is_operator else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -71,6 +76,10 @@ def _convert(context: Any, builder: Any, value: Any, given: Any, kind: Any) -> A
             raise TypeError("vectors live in C-contiguous float32 arrays")
         first = context.make_array(given)(context, builder, value).data
         return builder.bitcast(first, _FLOATS.as_pointer())
+    if kind is _WORDS:
+        if given.layout != "C" or given.dtype != types.uint32:
+            raise TypeError("words live in C-contiguous uint32 arrays")
+        return context.make_array(given)(context, builder, value).data
     if kind is _VEC4 and given != _VEC4:
         return _gather(builder, *[context.cast(builder, value, given, types.float32)] * 4)
     return context.cast(builder, value, given, kind)
@@ -121,6 +130,17 @@ def _from_bits(builder: Any, vector: Any) -> Any:
     return builder.bitcast(builder.fptosi(vector, _INTS), _FLOATS)
 
 
+def _copy_block(builder: Any, target: Any, to: Any, source: Any, start: Any, tag: Any) -> None:
+    block = ir.VectorType(_INT, BLOCK)
+    words, place = (
+        builder.bitcast(builder.gep(array, [at]), block.as_pointer())
+        for array, at in ((source, start), (target, to))
+    )
+    first = builder.insert_element(block(ir.Undefined), tag, _INT(0))
+    tags = builder.shuffle_vector(first, first, block(None))
+    builder.store(builder.or_(builder.load(words, align=4), tags), place, align=4)
+
+
 for _name in ("add", "sub", "mul", "truediv"):
     _emit = getattr(ir.IRBuilder, "f" + _name.removeprefix("true"))
     _define(_emit, _VEC4, _VEC4, _VEC4, function=getattr(operator, _name))
@@ -149,3 +169,8 @@ pack: Callable[[Vec4], int] = _define(_rgba, types.uint32, _VEC4)
 # A float's bit pattern read as a number, which is close to its logarithm, and back.
 bits: Callable[[Vec4], Vec4] = _define(_bits, _VEC4, _VEC4)
 from_bits: Callable[[Vec4], Vec4] = _define(_from_bits, _VEC4, _VEC4)
+
+# (target, to, source, start, tag): copies `BLOCK` uint32 words, each or-ed with the tag.
+copy_block: Callable[[Any, Any, Any, Any, Any], None] = _define(
+    _copy_block, types.none, _WORDS, types.intp, _WORDS, types.intp, types.uint32
+)

@@ -24,6 +24,7 @@ from anim_dither.workers import Workers
 class Tolerance:
     aim: Pixels
     weights: Vectors
+    prices: NDArray[np.float32]
     fresh_flaws: NDArray[np.float32]
 
 
@@ -59,8 +60,11 @@ class DeltaEncoder:
             vanishing = Rect.around((packed(outlook.following) == 0) & (packed(now.pixels) != 0))
         if self._worth and now.cells:
             weights = weigh(now.cells, outlook.future, self._worth)
+            T = tuning.T
+            prices = np.float32(T.price) + np.float32(T.ptex) * np.sqrt(np.abs(now.cells.texture) * weights[..., 3])
             fresh = flaws(now.pixels, now.cells, dithered, self._levels, weights)
-            tolerance = Tolerance(now.pixels, weights, fresh)
+            prices += np.float32(T.pflaw) * fresh
+            tolerance = Tolerance(now.pixels, weights, prices, fresh)
         return Draft(now, dithered, vanishing, tolerance)
 
     def delta(self, draft: Draft, screen: Screen) -> Delta:
@@ -71,7 +75,7 @@ class DeltaEncoder:
             repaint = now.moved
             if tolerance and now.cells:
                 kept = flaws(now.pixels, now.cells, screen.shown, self._levels, tolerance.weights)
-                wanted = worth_repainting(kept, tolerance.fresh_flaws, picture.shape)
+                wanted = worth_repainting(kept, tolerance.fresh_flaws * np.float32(1 + tuning.T.hprice), picture.shape)
                 if clear is not None:  # An outline is never held back.
                     wanted = wanted | (picture == clear) | (screen.shown == clear)
                 repaint = repaint & wanted
@@ -81,7 +85,7 @@ class DeltaEncoder:
         freedom = None
         if tolerance:
             free = repaint if clear is None else repaint & (picture != clear)
-            freedom = Freedom(tolerance.aim, free, tolerance.weights)
+            freedom = Freedom(tolerance.aim, free, tolerance.weights, tolerance.prices)
         return Delta(picture, changed, Rect.around(changed), now.duration, draft.vanishing, freedom, screen.canvas)
 
 

@@ -25,7 +25,7 @@ def flaws(source: Pixels, cells: Cells, picture: Indices, levels: Vectors, weigh
 
 def worth_repainting(kept: NDArray[np.float32], fresh: NDArray[np.float32], shape: tuple[int, ...]) -> Mask:
     T = tuning.T
-    cells = kept - fresh > T.hold
+    cells = kept - fresh > np.float32(T.hold)
     return cells.repeat(CELL, axis=1).repeat(CELL, axis=0)[: shape[0], : shape[1]]
 
 
@@ -60,4 +60,4 @@ def _price(tints, weights, costs, T) -> None:
                     wide += load(tints, y * columns + x)
             cell = row * columns + column
             tint, weight = load(tints, cell), load(weights, cell)
-            costs[row, column] = total((tint * tint * T.hmean + wide * wide * (T.hblur / 81)) * weight) + costs[row, column] * lane(weight, 0) * T.hpix
+            costs[row, column] = total((tint * tint * T.hmean + wide * wide * (T.hblur / 81)) * weight) + costs[row, column] * lane(weight, 3) * T.hpix

@@ -1,6 +1,7 @@
 """Riemersma's dither in colour: a short queue of errors, carried along a space-filling curve."""
 
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,14 +11,24 @@ from anim_dither.color import Palette
 from anim_dither.dither.method import Ditherer
 from anim_dither.dither.tiles import TileGroup, cut_tiles
 from anim_dither.dither.weights import Weights, choose_weights
-from anim_dither.kernel import inlined, kernel
-from anim_dither.nearest import NO_ENTRY, Lookup, exact_entry, make_lookup, nearest
-from anim_dither.perceptual import OPAQUE, perceive
+from anim_dither.kernel import called, inlined, kernel
+from anim_dither.nearest import NO_ENTRY, Lookup, entry_in, exact_entry, grid_cell, make_lookup, search
+from anim_dither.perceptual import OPAQUE, perceive_many
 from anim_dither.settings import Settings
-from anim_dither.vector import Vec4, Vectors, load, repeat, store
+from anim_dither.vector import Vectors, load, store
 
 # Each step waits for the one before it, so this many tiles take turns to keep the core busy.
-_ABREAST = 8
+_ABREAST = 32
+
+
+class _Walkers(NamedTuple):
+    """The state of each tile that is being walked."""
+
+    colors: NDArray[np.uint32]
+    cells: NDArray[np.int32]
+    points: Vectors  # The pixel's point, and then its error.
+    carries: Vectors
+    queues: Vectors
 
 
 def riemersma(palette: Palette, settings: Settings) -> Ditherer:
@@ -30,14 +41,19 @@ def riemersma(palette: Palette, settings: Settings) -> Ditherer:
 
     def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
         indices = np.zeros(pixels.shape[:2], np.uint8)
-        queues = np.empty((len(weights.values), _ABREAST, 4), np.float32)
-        carries = np.empty((_ABREAST, 4), np.float32)
+        walkers = _Walkers(
+            colors=np.empty(_ABREAST, np.uint32),
+            cells=np.empty(_ABREAST, np.int32),
+            points=np.empty((_ABREAST, 4), np.float32),
+            carries=np.empty((_ABREAST, 4), np.float32),
+            queues=np.empty((len(weights.values), _ABREAST, 4), np.float32),
+        )
         for corners, path in tiles(*indices.shape):
             if needed is not None:
                 corners = corners.copy()
                 corners = corners[: _keep_needed(corners, path, needed.ravel())]
-            flat = packed(pixels).ravel()
-            _walk(flat, corners, path, lookup, weights, queues, carries, indices.ravel())
+            group = TileGroup(corners, path)
+            _walk(packed(pixels).ravel(), group, lookup, weights, walkers, indices.ravel())
         return indices
 
     return dither
@@ -59,59 +75,62 @@ def _keep_needed(corners: NDArray[np.int32], path: NDArray[np.int32], needed: Ma
 @kernel
 def _walk(
     pixels: NDArray[np.uint32],
-    corners: NDArray[np.int32],
-    path: NDArray[np.int32],
+    tiles: TileGroup,
     lookup: Lookup,
     weights: Weights,
-    queues: Vectors,
-    carries: Vectors,
+    walkers: _Walkers,
     indices: Indices,
 ) -> None:
-    for first in range(0, len(corners), _ABREAST):
-        tiles = min(_ABREAST, len(corners) - first)
-        for tile in range(tiles):
-            _forget(queues, carries, tile)
-        oldest = 0
-        for step in range(len(path)):
-            for tile in range(tiles):
-                corner = corners[np.uint32(first + tile)]
-                at = np.uint32(corner + path[step])
-                rgba = pixels[at]
+    colors, cells, carries = walkers.colors, walkers.cells, walkers.carries
+    for first in range(0, len(tiles.corners), _ABREAST):
+        corners = tiles.corners[first : first + _ABREAST]
+        count, newest = len(corners), 0
+        for tile in range(count):
+            _forget(walkers.queues, carries, tile)
+        for step in range(len(tiles.path)):
+            offset = tiles.path[step]
+            for tile in range(count):
+                colors[tile] = pixels[np.uint32(corners[tile] + offset)]
+            perceive_many(colors, count, walkers.points)
+            for tile in range(count):
+                cells[tile] = grid_cell(load(walkers.points, tile) + load(carries, tile))
+            for tile in range(count):
+                source = load(walkers.points, tile)
                 # A colour that the palette has takes no error: flat areas get no speckle.
-                entry = exact_entry(lookup, rgba)
-                error = repeat(0)
-                if entry == NO_ENTRY:
-                    source = perceive(rgba)
-                    entry = nearest(lookup, source + load(carries, tile), rgba >= OPAQUE)
-                    error = source - load(lookup.points, entry)
-                elif rgba == 0 and step and pixels[corner + path[step - 1]]:
-                    _forget(queues, carries, tile)  # No error crosses a clear gap.
-                indices[at] = entry
-                _remember(error, weights, queues, carries, tile, oldest)
-            oldest = oldest + 1 if oldest + 1 < len(queues) else 0
+                entry = exact_entry(lookup, colors[tile])
+                if entry == NO_ENTRY and colors[tile] >= OPAQUE:
+                    entry = entry_in(lookup, cells[tile])
+                elif entry == NO_ENTRY:
+                    entry = search(lookup.axes, source + load(carries, tile))
+                elif colors[tile] == 0 and pixels[corners[tile] + tiles.path[max(step - 1, 0)]]:
+                    _forget(walkers.queues, carries, tile)  # No error crosses a clear gap.
+                indices[np.uint32(corners[tile] + offset)] = entry
+                store(walkers.points, tile, source - load(lookup.points, entry))
+            _remember(walkers.points, count, weights, walkers.queues, newest, carries)
+            newest = newest + 1 if newest + 1 < len(weights.values) else 0
 
 
-@inlined
+@called
 def _forget(queues: Vectors, carries: Vectors, tile: int) -> None:
     store(carries, tile, 0)
     for slot in range(len(queues)):
-        store(queues, slot * _ABREAST + tile, 0)
+        store(queues, slot * queues.shape[1] + tile, 0)
 
 
 @inlined
 def _remember(
-    error: Vec4, weights: Weights, queues: Vectors, carries: Vectors, tile: int, oldest: int
+    errors: Vectors, count: int, weights: Weights, queues: Vectors, slot: int, carries: Vectors
 ) -> None:
-    """Put the error in the oldest one's place, and update the queue's weighted sum."""
-    length = len(queues)
-    leaving = load(queues, oldest * _ABREAST + tile) * weights.values[0]
-    store(queues, oldest * _ABREAST + tile, error if weights.forgets else repeat(0))
-    if weights.decay:
-        carry = (load(carries, tile) - leaving) * weights.decay + error * weights.values[length - 1]
-    else:
-        carry = repeat(0)
-        for rank in range(length):
-            carry += (
-                load(queues, (oldest + 1 + rank) % length * _ABREAST + tile) * weights.values[rank]
-            )
-    store(carries, tile, carry)
+    """Put each tile's error in the place of its oldest, and update the queue's weighted sum."""
+    length, newest = len(queues), weights.values[-1]
+    oldest = weights.values[0] if weights.forgets else np.float32(0)
+    for tile in range(count):
+        error, place = load(errors, tile), slot * _ABREAST + tile
+        kept = load(carries, tile) - load(queues, place) * oldest
+        store(carries, tile, kept * weights.decay + error * newest)
+        store(queues, place, error)
+    if not weights.decay:  # Only exponential weights allow a running sum.
+        for age in range(1, length):
+            weight, row = weights.values[length - 1 - age], (slot - age) % length * _ABREAST
+            for tile in range(count):
+                store(carries, tile, load(carries, tile) + load(queues, row + tile) * weight)

@@ -8,8 +8,9 @@ are fitted by least squares to both the mixture's error and its noise.
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.kernel import inlined, kernel
-from anim_dither.vector import Vec4, Vectors, lane, load, repeat, total
+from anim_dither.kernel import kernel
+from anim_dither.nearest import by_axis, search
+from anim_dither.vector import Vectors, load, repeat
 
 _ROUNDS = 6
 _STEPS = 6  # Pixels in a mixture: about as many as the eye blends.
@@ -28,18 +29,8 @@ def refine(
     first = len(fixed)
     for _ in range(_ROUNDS if len(free) else 0):
         products, sums = np.zeros((len(entries),) * 2), np.zeros((len(entries), 4))
-        scratch = np.empty(len(entries), np.float32), np.empty(_STEPS, np.intp)
-        _mix(
-            samples,
-            weights,
-            entries,
-            entries.T.copy(),
-            *scratch,
-            products,
-            sums,
-            _CARRY,
-            _NOISE_WEIGHT,
-        )
+        mixture = np.empty(_STEPS, np.intp)
+        _mix(samples, weights, entries, by_axis(entries), mixture, products, sums, _CARRY, _NOISE_WEIGHT)
         inertia = _INERTIA * weights.mean()
         pull = sums[first:] - products[first:, :first] @ fixed + inertia * entries[first:]
         entries[first:] = np.linalg.solve(
@@ -56,30 +47,12 @@ def squared_distances(samples: Vectors, entries: Vectors) -> NDArray[np.float32]
     return least
 
 
-@inlined
-def _nearest(axes: NDArray[np.float32], wanted: Vec4, distances: NDArray[np.float32]) -> int:
-    """Laid out by axis, and with the entry in the distance's low bits, so that it vectorises."""
-    for entry in range(len(distances)):
-        distances[entry] = (
-            (axes[0, entry] - lane(wanted, 0)) ** 2
-            + (axes[1, entry] - lane(wanted, 1)) ** 2
-            + (axes[2, entry] - lane(wanted, 2)) ** 2
-            + (axes[3, entry] - lane(wanted, 3)) ** 2
-        )
-    ordered = distances.view(np.int32)
-    least = np.int32(2**31 - 1)
-    for entry in range(len(ordered)):
-        least = min(least, np.int32(ordered[entry] & ~255 | entry))
-    return int(least & 255)
-
-
 @kernel
 def _mix(
     samples: Vectors,
     weights: NDArray[np.float64],
     entries: Vectors,
     axes: NDArray[np.float32],
-    distances: NDArray[np.float32],
     mixture: NDArray[np.intp],
     products: NDArray[np.float64],
     sums: NDArray[np.float64],
@@ -92,7 +65,7 @@ def _mix(
         carry = repeat(0)
         for step in range(steps):
             wanted = load(samples, sample) + carry
-            mixture[step] = _nearest(axes, wanted, distances)
+            mixture[step] = search(axes, wanted)
             carry = (wanted - load(entries, mixture[step])) * carry_share
         share = weights[sample] / steps
         for entry in mixture:
