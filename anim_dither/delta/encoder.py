@@ -90,7 +90,7 @@ class DeltaEncoder:
 
 
 def error_worth(quality: float) -> float:
-    return tuning.T.scale * 0.1 * 2 ** ((quality - 70) / 18)
+    return tuning.T.scale * 0.035 * 2 ** ((quality - 70) / 18)
 
 
 def _measured(moment: Moment) -> Moment:
