@@ -23,6 +23,7 @@ _DAMAGE = re.compile(
     r"corrupt (decoded frame|input packet)|Packet corrupt|partial file|File ended prematurely"
     r"|Error submitting packet|Decoding error|Error during demuxing|invalid as first byte"
 )
+_HARMLESS = re.compile(r"mmco: unref short|unable to decode APP fields")  # Cuts, and webcams.
 _CLOCK_RESTART = Fraction(1, 2)  # A longer step back is a joint between recordings, not jitter.
 _OPENING_LINES = 50  # Enough for the choice of stream and all that is said of the first frame.
 
@@ -62,7 +63,7 @@ class Log:
         """The newest stamp, if this line says that a frame is on its way out."""
         prefix = _PREFIX.match(line)
         level, text = (prefix[1], line[prefix.end() :]) if prefix else ("info", line)
-        if level not in ("info", "warning"):
+        if level not in ("info", "warning") and not _HARMLESS.search(text):
             self.complaint = self.complaint or text.strip(" .")
         is_running = bool(self.opening) or (level, text) == ("info", _RUNNING)
         if (is_running or level != "info") and (found := _DAMAGE.search(text)):

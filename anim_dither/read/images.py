@@ -10,6 +10,7 @@ from typing import BinaryIO, NamedTuple
 from PIL import ExifTags, Image, UnidentifiedImageError
 
 from anim_dither.clip import Clip, Frame, Pixels
+from anim_dither.errors import AnimDitherError
 from anim_dither.limits import check_frame_size
 from anim_dither.read import gif, png
 from anim_dither.read.damage import decoding
@@ -22,6 +23,7 @@ from anim_dither.report import Notify
 _FORMATS = ("JPEG", "BMP", "PPM", "TIFF", "WEBP", "AVIF", "JPEG2000", "QOI", "DDS", "SGI")
 _WEAK_SIGNATURES = {".tga": "TGA", ".pcx": "PCX", ".ico": "ICO"}  # A video can begin like these.
 _EXTRA_FRAMES_ARE_NOT_TIME = {"MPO", "PSD"}  # Previews, depth maps and layers.
+_CAMERA_RAW = {".dng", ".nef", ".cr2", ".arw", ".pef"}  # TIFFs whose first page is a thumbnail.
 _SIDEWAYS = range(5, 9)  # EXIF orientations that swap width and height.
 _DELAY_DENOMINATOR = 65535  # APNG's delays are fractions of two 16-bit numbers.
 _WEBP_FLAGS_AT, _WEBP_ANIMATED, _WEBP_ALPHA = 20, 0x02, 0x10
@@ -44,6 +46,8 @@ class Still(NamedTuple):
 
 def open_image(path: Path, name: str, head: bytes, notify: Notify) -> Clip | list[Still] | None:
     """An animation, or the stills in the file; None when it is not an image."""
+    if path.suffix.lower() in _CAMERA_RAW:
+        raise AnimDitherError(f"{name}: raw photos are not read; export it as JPEG, PNG or TIFF")
     if head.startswith(gif.SIGNATURES):
         return _unless_single(path, gif.open_gif(path, name, notify))
     if not head.startswith(png.SIGNATURE):

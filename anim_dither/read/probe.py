@@ -54,7 +54,9 @@ class Video:
 
     def end(self, last_begins: Fraction, last_duration: Fraction) -> Fraction:
         """When the last frame ends. A closing pause or an edit's end may be only in the header."""
-        ends, length = last_begins + (last_duration or 1 / self.fps), self.length
+        if not last_duration or self.container == "avi":  # There, it is one tick of the clock.
+            last_duration = 1 / self.fps
+        ends, length = last_begins + last_duration, self.length
         if self.container.startswith("mov") and not (length or self.origin):
             length = min(ends, self.rough_length or ends)
         if length and length > last_begins and abs(length - ends) > _HEADER_PRECISION:
@@ -86,6 +88,7 @@ def _described(container: str, header: str, opening: str, first: Stamp) -> Video
     pixel_format = _find(r" fmt:(\w+)", frame)
     side_alpha = re.search(r"^ +alpha_mode *: 1", stream, re.MULTILINE | re.IGNORECASE)
     decoder = _ALPHA_DECODERS.get(_find(r"Video: (\w+)", stream)) if side_alpha else None
+    rates = map(Fraction, re.findall(r" (\d+\.?\d*) (?:fps|tbr)", stream.partition("\n")[0]))
     origin = first.time
     rough_length = _clock(_find(r"^  Duration: ([\d:.]+)", header))
     return Video(
@@ -95,7 +98,7 @@ def _described(container: str, header: str, opening: str, first: Stamp) -> Video
         origin=origin,
         length=_stream_length(container, header, stream, origin, alone=len(streams) == 1),
         rough_length=rough_length,
-        fps=Fraction(_find(r", (\d+\.?\d*) fps", stream) or 0) or _USUAL_FPS,
+        fps=min(filter(None, rates), default=_USUAL_FPS),
         pixel_format=pixel_format,
         matrix=_find(r"color_space:(\S+)", opening) or "unknown",
         primaries=_find(r"color_primaries:(\S+)", opening) or "unknown",

@@ -227,6 +227,12 @@ def test_images_in_one_stream_are_all_read(read_bytes, numbered, kind):
     assert result.durations == [Fraction(1, 4)] * 4
 
 
+def test_a_raw_photos_thumbnail_is_not_taken_for_the_photo(read, tmp_path):
+    Image.fromarray(NOISE).save(tmp_path / "a.DNG", "TIFF")
+    with pytest.raises(AnimDitherError, match="raw photos"):
+        read(tmp_path / "a.DNG")
+
+
 def test_the_gif_suite(read, media):
     folder = media / "formats/gif_pygif"
     checked = 0

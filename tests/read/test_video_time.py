@@ -70,6 +70,17 @@ def test_time_counts_from_the_first_picture_not_the_sound(read, encode, numbered
     assert read(path, start=2, end=2.3).reds == [20, 21, 22]
 
 
+def test_the_last_frame_of_a_finely_clocked_avi_is_whole(read, encode, ffmpeg, numbered, tmp_path):
+    ffmpeg("-i", encode("a.mp4", numbered(20)), "-c", "copy", tmp_path / "a.avi")
+    assert sum(read(tmp_path / "a.avi").durations) == 2
+
+
+def test_a_capture_that_begins_mid_picture_is_read(read, encode, numbered):
+    path = encode("a.ts", numbered(60, 32, 32), "-c:v libx264 -g 20 -sc_threshold 0", fps=25)
+    path.write_bytes(path.read_bytes()[10 * 188 :])
+    assert len(read(path).durations) == 40
+
+
 def test_joined_recordings_play_through(read, encode, numbered, tmp_path):
     part = encode("a.ts", numbered(50, 32, 32), "-c:v libx264", fps=25).read_bytes()
     (tmp_path / "both.ts").write_bytes(part + part)
