@@ -12,8 +12,8 @@ from anim_dither import flic_layout as layout
 from anim_dither.clip import Clip, Frame
 from anim_dither.errors import AnimDitherError
 from anim_dither.limits import check_frame_size
+from anim_dither.read.damage import unreadable
 from anim_dither.read.flic_canvas import Canvas, DamageError
-from anim_dither.read.paths import unreadable
 
 _OLD_CEL_MAGIC = b"\x19\x91"
 _OLD_CEL_HEADER = struct.Struct("<2xHH4xBB20x")  # Width, height, depth and compression.
