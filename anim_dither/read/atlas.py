@@ -1,6 +1,5 @@
 """A sprite atlas as clips: one for each of its animations."""
 
-import re
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -12,7 +11,7 @@ import numpy as np
 from anim_dither.clip import Clip, Frame, Pixels
 from anim_dither.errors import AnimDitherError
 from anim_dither.limits import check_frame_size
-from anim_dither.read.atlas_json import AtlasFile, Entry, Tag, load_atlas_file
+from anim_dither.read.atlas_json import AtlasFile, Entry, Tag, load_atlas_file, series_of
 from anim_dither.read.damage import decoding
 from anim_dither.read.images import open_image
 from anim_dither.read.passes import Frames
@@ -24,8 +23,6 @@ from anim_dither.settings import Settings
 
 _SHEETS_IN_MEMORY = 4  # A packer scatters one animation over a few pages at most.
 _SIGNATURE_BYTES = 16
-_ENDING = re.compile(r"\.[a-z]{3,8}$", re.IGNORECASE)
-_NUMBERING = "0123456789 _-./()"
 
 
 @dataclass
@@ -109,7 +106,7 @@ def _by_name(entries: list[Entry]) -> list[_Animation]:
     rank = {name: at for at, name in enumerate(natural_order(entry.name for entry in entries))}
     groups: dict[str, list[Entry]] = {}
     for entry in sorted(entries, key=lambda entry: rank[entry.name]):
-        groups.setdefault(_ENDING.sub("", entry.name).rstrip(_NUMBERING), []).append(entry)
+        groups.setdefault(series_of(entry.name), []).append(entry)
     return [_Animation(title, members) for title, members in groups.items()]
 
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from fractions import Fraction
 from pathlib import Path, PureWindowsPath
 from typing import Any, NamedTuple
@@ -11,8 +12,11 @@ from anim_dither.errors import AnimDitherError
 from anim_dither.limits import MAX_SECONDS, check_frame_size
 from anim_dither.read.damage import unreadable
 from anim_dither.read.passes import Size
+from anim_dither.read.paths import natural_order
 
 DIRECTIONS = ("forward", "reverse", "pingpong", "pingpong_reverse")
+_ENDING = re.compile(r"\.[a-z]{3,8}$", re.IGNORECASE)
+_NUMBERING = "0123456789 _-./()"
 _MOST_BYTES = 2**27  # Room for half a million frames.
 _MOST_PLAYS = 65535
 _LARGEST_NUMBER = MAX_SECONDS * 1000
@@ -64,9 +68,15 @@ class _Object(dict[str, Any]):
         self.pairs = pairs
 
 
-def is_json(head: bytes) -> bool:
+def is_json(head: bytes, path: Path) -> bool:
     text = head.decode(json.detect_encoding(head), "replace").lstrip()
-    return text.startswith(("{", "[")) and "\0" not in text  # A TGA may start with any byte.
+    is_text = "\0" not in text  # A TGA may start with any byte.
+    return is_text and (text.startswith(("{", "[")) or path.suffix.lower() == ".json")
+
+
+def series_of(frame_name: str) -> str:
+    """`walk_01.png` belongs to `walk`."""
+    return _ENDING.sub("", frame_name).rstrip(_NUMBERING)
 
 
 def load_atlas_file(path: Path, name: str) -> AtlasFile:
@@ -116,7 +126,9 @@ def _named_frames(frames: object) -> list[tuple[str, object]]:
     if not frames:
         raise ValueError("it lists no frames")
     if isinstance(frames, _Object):
-        return frames.pairs
+        # Tools that rewrite JSON sort its keys, which puts frame 10 before frame 2.
+        is_series = len(frames) == len(frames.pairs) and len(set(map(series_of, frames))) == 1
+        return [(key, frames[key]) for key in natural_order(frames)] if is_series else frames.pairs
     items = [_object(item, "a frame") for item in _list(frames, "frames")]
     return [(str(item.get("filename", at)), item) for at, item in enumerate(items)]
 

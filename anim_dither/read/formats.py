@@ -40,7 +40,7 @@ class Reader(NamedTuple):
 # What no row matches is tried as an image, and then as a video.
 READERS: list[Reader] = [
     Reader(lambda head, _: is_flic(head), lambda path, name, *_: [open_flic(path, name)]),
-    Reader(lambda head, _: is_json(head), open_atlas),
+    Reader(is_json, open_atlas),
 ]
 
 
