@@ -20,6 +20,9 @@ from anim_dither.limits import MAX_COLORS
 from anim_dither.pipeline import encode
 from anim_dither.write import Staging, Written
 
+# Holding pixels saves nothing on a sheet. The collector applies the quality, and needs from the
+# delta stage only its freedom, which any quality below 100 brings.
+_LEAST_HOLD = 99
 _MOST_PIXELS = 2**30  # All frames are in memory at once. This fills sixteen pages of 8192x8192.
 
 
@@ -59,9 +62,11 @@ def _steadied(
     album, animations = sheet.Album(job.settings.hold), []
     for name, (clip, shape) in takes.items():
         plan = job.plan(path, staging, clip, shape)
-        collector = sheet.Collector(plan)
+        collector = sheet.Collector(plan, quality)
         tracked = job.reporter.track(clip, f"dithering {name}")
-        encode(tracked, job.palette, job.settings, quality, collector, job.workers)
+        encode(
+            tracked, job.palette, job.settings, max(quality, _LEAST_HOLD), collector, job.workers
+        )
         animations.append(sheet.Animation(name, album.add(clip, collector.pictures), plan.plays))
     return animations
 

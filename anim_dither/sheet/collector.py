@@ -1,27 +1,72 @@
 """The writer that keeps an animation's steadied frames, to be packed once all are known."""
 
+from dataclasses import replace
 from fractions import Fraction
 
-from anim_dither.changes import Delta, Patch
-from anim_dither.clip import Indices, Rect
+import numpy as np
+
+from anim_dither.changes import CELL, Delta, Freedom, Patch
+from anim_dither.clip import Indices, Pixels, Rect, packed
+from anim_dither.perceptual import to_points
+from anim_dither.settings import DEFAULT_QUALITY
 from anim_dither.write import Format, Plan, Written
+from anim_dither.write.png import bit_depth
+from anim_dither.write.stretches import StretchMatcher, deflate_prices
+
+# Sprites are seen still and enlarged, so their tolerance is not video's. It follows the error that
+# the palette leaves anyway, which at the default quality is worth this many bits a pixel.
+_BITS_FOR_PALETTE_ERROR = 7.0
+_QUALITY_TO_DOUBLE = 10
+# In squared levels. An exact palette leaves no error to go by, and a coarse one's is its dither.
+_ERROR_RANGE = (0.25, 100.0)
 
 
 class Collector:
     """`pictures` has one picture for each run of equal source frames."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, quality: float = DEFAULT_QUALITY) -> None:
         self.pictures: list[Indices] = []
         self._whole = Rect(0, 0, plan.width, plan.height)
         self._duration = Fraction(0)
+        palette = plan.palette
+        prices = deflate_prices(len(palette), bit_depth(len(palette)))
+        self._matcher = StretchMatcher(palette, prices, plan.workers)
+        self._visible = palette.colors[:, 3] > 0
+        self._points = to_points(palette.colors)
+        doublings = (quality - DEFAULT_QUALITY) / _QUALITY_TO_DOUBLE
+        self._bits = _BITS_FOR_PALETTE_ERROR * 2**doublings
+        self._source_before: Pixels | None = None
+        self._dithered_pixels = 0
+        self._dithered_error = 0.0
 
     def write(self, delta: Delta) -> Patch:
-        self.pictures.append(delta.picture)
+        picture = self._matched(delta, delta.freedom) if delta.freedom else delta.picture
+        self.pictures.append(picture)
         self._duration += delta.duration
-        return Patch(self._whole, delta.picture)
+        return Patch(self._whole, picture)
 
     def finish(self) -> Written:
         return Written(len(self.pictures), self._duration)
+
+    def _matched(self, delta: Delta, freedom: Freedom) -> Indices:
+        """Cells are stored whole, so holding a pixel saves nothing: all that moved are free."""
+        free = visible = self._visible[delta.picture]
+        if self._source_before is not None:
+            free = freedom.free | visible & (packed(freedom.aim) != packed(self._source_before))
+        self._source_before = freedom.aim
+        weights = freedom.weights * np.float32(self._strictness(delta.picture, freedom))
+        loosened = replace(freedom, free=free, weights=weights)
+        whole = replace(delta, rect=Rect.around(visible), freedom=loosened)
+        return self._matcher.match(whole, may_keep=False)[0]
+
+    def _strictness(self, picture: Indices, freedom: Freedom) -> float:
+        """The factor on the weights, from all pixels that were freshly dithered so far."""
+        rows, columns = np.nonzero(freedom.free)
+        errors = to_points(freedom.aim[rows, columns]) - self._points[picture[rows, columns]]
+        weights = freedom.weights[rows // CELL, columns // CELL]
+        self._dithered_pixels += len(rows)
+        self._dithered_error += float((np.clip(errors**2, *_ERROR_RANGE) * weights).sum())
+        return self._bits * self._dithered_pixels / (self._dithered_error or 1)
 
 
 ATLAS = Format("atlas", Collector, alpha="soft")

@@ -200,6 +200,13 @@ def test_max_size_lowers_quality_and_keeps_every_frame():
     assert rebuild(HERO)["hero"].shape == (4, 64, 64, 4)
 
 
+def test_a_coarse_palette_keeps_its_dither_at_the_default_quality():
+    ramp = np.linspace(0, 255, 64).astype(np.uint8)[None, None, :, None].repeat(32, 1).repeat(3, 3)
+    convert(ramp, HERO, palette="bw")
+    convert(ramp, "exact.json", palette="bw", quality=100)
+    assert (rebuild(HERO)["hero"] == rebuild(Path("exact.json"))["exact"]).mean() > 0.98
+
+
 def test_no_hold_only_reports_unstable_pixels():
     frames = poses(6, (32, 32), seed=3)
     summary = convert(frames, HERO, colors=6, hold=False, quality=100)
