@@ -26,7 +26,6 @@ from ssimulacra2.ssimulacra2 import compute_ssimulacra2
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import anim_dither
 
-GREY = (128, 128, 128, 255)
 SCORED_FRAMES = 24
 Picture = NDArray[np.uint8]
 
@@ -51,17 +50,18 @@ def rebuilt(atlas: dict, image: Path) -> list[Picture]:
     return frames
 
 
-def over_grey(frames: list[Picture]) -> io.BytesIO:
+def montage(frames: list[Picture], background: str) -> io.BytesIO:
     """Evenly spaced frames side by side, as a PNG file."""
     picks = np.unique(np.linspace(0, len(frames) - 1, SCORED_FRAMES).round().astype(int))
     height, width, _ = frames[0].shape
     columns = math.ceil(math.sqrt(len(picks)))
-    montage = Image.new("RGBA", (columns * width, math.ceil(len(picks) / columns) * height), GREY)
+    rows = math.ceil(len(picks) / columns)
+    picture = Image.new("RGBA", (columns * width, rows * height), background)
     for place, pick in enumerate(picks):
         corner = place % columns * width, place // columns * height
-        montage.alpha_composite(Image.fromarray(frames[pick]), corner)
+        picture.alpha_composite(Image.fromarray(frames[pick]), corner)
     file = io.BytesIO()
-    montage.convert("RGB").save(file, "PNG", compress_level=1)
+    picture.convert("RGB").save(file, "PNG", compress_level=1)
     return file
 
 
@@ -70,13 +70,13 @@ def unstable_pixels(source: list[Picture], shown: list[Picture]) -> int:
     return sum(int(((a == b).all(2) & (c != d).any(2)).sum()) for (a, b), (c, d) in steps)
 
 
-def measure(atlas: dict, image: Path, source: list[Picture]) -> str:
+def measure(atlas: dict, image: Path, source: list[Picture], background: str) -> str:
     shown = rebuilt(atlas, image)
-    score = compute_ssimulacra2(over_grey(source), over_grey(shown))
+    score = compute_ssimulacra2(montage(source, background), montage(shown, background))
     return f"{image.stat().st_size:,} | {score:.1f} | {unstable_pixels(source, shown):,}"
 
 
-def compare(sprite: str, colors: int, quality: int | None, folder: Path) -> str:
+def compare(sprite: str, colors: int, quality: int | None, background: str, folder: Path) -> str:
     cut = re.fullmatch(r"(.+):(\d+x\d+)", sprite)
     path, grid = cut.groups() if cut else (sprite, None)
     source = [frame.pixels for frame in anim_dither.read_clip(path, grid=grid)]
@@ -88,7 +88,7 @@ def compare(sprite: str, colors: int, quality: int | None, folder: Path) -> str:
     true_color_sheet(atlas, source).save(plain, compress_level=1)
     command = ["pngquant", "--force", "--strip", "--output", theirs, str(colors), plain]
     subprocess.run(command, check=True)
-    figures = " | ".join(measure(atlas, image, source) for image in (ours, theirs))
+    figures = " | ".join(measure(atlas, image, source, background) for image in (ours, theirs))
     return f"| {Path(path).name} | {colors} | {figures} |"
 
 
@@ -97,6 +97,7 @@ def main() -> None:
     parser.add_argument("sprites", nargs="+", metavar="SPRITE[:WxH]")
     parser.add_argument("--colors", type=int, action="append", help="default: 256 and 32")
     parser.add_argument("--quality", type=int)
+    parser.add_argument("--background", default="grey", help="the colour behind scored frames")
     arguments = parser.parse_args()
     if not shutil.which("pngquant"):
         parser.error("pngquant is not on PATH")
@@ -104,7 +105,8 @@ def main() -> None:
     print("|---|" + "--:|" * 7)
     with tempfile.TemporaryDirectory() as folder:
         for sprite, colors in itertools.product(arguments.sprites, arguments.colors or (256, 32)):
-            print(compare(sprite, colors, arguments.quality, Path(folder)), flush=True)
+            row = compare(sprite, colors, arguments.quality, arguments.background, Path(folder))
+            print(row, flush=True)
 
 
 if __name__ == "__main__":
