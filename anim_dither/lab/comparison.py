@@ -9,11 +9,12 @@ from typing import TypedDict
 
 from anim_dither.clip import Clip, Frame
 from anim_dither.color import Palette
+from anim_dither.job.advice import idle_options
 from anim_dither.job.shared_palette import choose_palette, given_palette, settle_for
 from anim_dither.job.targets import Target
 from anim_dither.lab.measures import QUALITY_MEASURE
 from anim_dither.lab.page import Page
-from anim_dither.lab.trial import Figures, run_trial
+from anim_dither.lab.trial import Figures, Trials
 from anim_dither.lab.variants import Variant
 from anim_dither.palette import Histogram
 from anim_dither.pipeline import survey
@@ -55,6 +56,9 @@ def compare(
 ) -> Comparison:
     """Run the variants, and write the page if there is an output."""
     notify, given = reporter.notice, given_palette(settings)
+    for variant in variants:
+        for text in idle_options(variant.settings, _AS_GIF):
+            notify(text)
     whole = read_clip(source, settings, notify, [output] if output else [])
     with Staging(whole.files) as staging:
         file = staging.open(output) if output else None  # A bad name fails before the work.
@@ -62,10 +66,11 @@ def compare(
         clip = replace(whole, frames=lambda: _replay(frames), expected_frames=len(frames), files=())
         palette = _shared_palette(clip, given, settings, notify)
 
-        page, rows = Page(frames, palette) if file else None, []
+        page = Page(frames, palette) if file else None
+        trials, rows = Trials(frames, palette), []
         for number, variant in enumerate(variants, 1):
             tracked = reporter.track(clip, f"{variant.name} ({number} of {len(variants)})")
-            figures, shown = run_trial(tracked, palette, variant, notify)
+            figures, shown = trials.run(tracked, variant)
             rows.append(figures)
             if page:
                 page.add(shown)
@@ -124,8 +129,6 @@ def _shared_palette(
 ) -> Palette:
     histogram = Histogram()
     survey(clip, settings, histogram)
-    if given and (settings.colors or settings.fixed_color):
-        notify("--colors and --fixed-color have no effect: --palette gives the colours")
     palette = choose_palette(histogram, given, _AS_GIF, settings, notify)
     if palette.exact:
         notify("the palette has all of the clip's colours, so nothing is dithered; try --colors 4")

@@ -98,20 +98,25 @@ def _format_of(animation: Clip) -> Format:
             is_fli = int.from_bytes(head[4:6], "little") == FLI_MAGIC
             return FORMATS[".fli" if is_fli else ".flc"]
     raise AnimDitherError(
-        f"{animation.name}: this is not a GIF, APNG or FLIC file; name one, and give what it was "
-        "made from as --source"
+        f"{animation.name}: inspect reads one GIF, APNG or FLIC file; name one, and give what it "
+        "was made from as --source"
     )
 
 
 def _hold_against(source: Clip, animation: Clip, inspection: Inspection, notify: Notify) -> None:
     fidelity, unstable, now, before = Fidelity(), 0, Fraction(), None
+    moved = np.zeros((inspection["height"], inspection["width"]), np.bool_)
     with closing(iter(source)) as originals, closing(iter(animation)) as frames:
-        cursor = SourceCursor(originals)
+        cursor = SourceCursor(originals, source.timed)
         for frame in frames:
-            original, moved = cursor.seek(now, frame.duration)
+            changed = differing(frame.pixels if before is None else before, frame.pixels)
+            original, moving = cursor.seek(now, frame.duration, is_new=bool(changed.any()))
             fidelity.add(original, frame.pixels, float(frame.duration))
-            if before is not None:
-                unstable += int(np.count_nonzero(differing(before, frame.pixels) & ~moved))
+            moved |= moving
+            # A FLIC waits by repeating frames, and may show a change one of them late.
+            if before is None or changed.any():
+                unstable += int(np.count_nonzero(changed & ~moved))
+                moved[:] = False
             now, before = now + frame.duration, frame.pixels
         if not cursor.ends_near(now):
             notify(

@@ -46,22 +46,30 @@ def read_like(
 
     settled = settle_for(clip, [Target(Path(format.name), "", format)], None, lambda _: None)
     if clip.timed or settings.fps or settings.delays:
-        return map_pixels(limit_rate(settled, format.shortest_delay), fitted)
+        return replace(map_pixels(limit_rate(settled, format.shortest_delay), fitted), timed=True)
     return map_pixels(change_speed(settled, sum(f.duration for f in clip) / length), fitted)
 
 
 class SourceCursor:
     """Moves through the source as the animation plays, and stays on its last frame."""
 
-    def __init__(self, frames: Iterator[Frame]) -> None:
+    def __init__(self, frames: Iterator[Frame], timed: bool) -> None:
         self._frames = frames
+        self._timed = timed
         self._frame = next(frames)
         self._end = self._frame.duration
 
-    def seek(self, start: Fraction, duration: Fraction) -> tuple[Pixels, Mask]:
-        """The source of the frame with these times, and what moved on the way from the last."""
+    def seek(self, start: Fraction, duration: Fraction, is_new: bool) -> tuple[Pixels, Mask]:
+        """The source of the frame with these times, and what moved on the way from the last.
+
+        A source frame that begins just halfway may have been rounded either way. It is taken when
+        the picture `is_new` and nothing else explains that.
+        """
         moved = np.zeros(self._frame.pixels.shape[:2], np.bool_)
-        while self._end <= start + self._lead(duration) and (later := next(self._frames, None)):
+        while (lag := start + self._lead(duration) - self._end) >= 0:
+            is_due = lag > 0 or (is_new and not moved.any())
+            if not (is_due and (later := next(self._frames, None))):
+                break
             moved |= differing(self._frame.pixels, later.pixels)
             self._frame, self._end = later, self._end + later.duration
         return self._frame.pixels, moved
@@ -76,8 +84,8 @@ class SourceCursor:
         """How far into a frame to look.
 
         The middle is safest from rounding. But a frame that stands for several of the source's,
-        dropped or merged, shows the first of them.
+        dropped or merged, shows the first of them. Stills are spread so that none is dropped.
         """
-        if duration <= self._frame.duration + _SAME_LENGTH:
-            return duration / 2
+        if not self._timed or duration <= self._frame.duration + _SAME_LENGTH:
+            return min(duration, self._frame.duration) / 2
         return min(_ROUNDING, duration / 2)

@@ -1,8 +1,10 @@
 """One variant's run: real files are written and decoded again, and the figures come from those."""
 
+import hashlib
 from bisect import bisect_right
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache, partial
 from itertools import accumulate, pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,14 +12,14 @@ from typing import TypedDict
 
 import numpy as np
 
-from anim_dither.clip import Clip, Frame, Pixels
+from anim_dither.clip import Clip, Frame, Indices, Pixels
 from anim_dither.color import Palette
-from anim_dither.dither import make_ditherer
+from anim_dither.dither import make_ditherer, method_of
 from anim_dither.job import run_job
 from anim_dither.lab.measures import Fidelity, differing, reach
 from anim_dither.lab.variants import Variant
 from anim_dither.read import read_clip
-from anim_dither.report import Notify, Reporter
+from anim_dither.report import Reporter
 from anim_dither.settings import OPTIONS, Settings
 
 
@@ -38,21 +40,61 @@ class Figures(TypedDict):
     changed_by_frame: list[int]
 
 
-def run_trial(
-    clip: Clip, palette: Palette, variant: Variant, notify: Notify
-) -> tuple[Figures, list[Pixels]]:
-    """The variant's figures, and what its GIF shows during each frame of the clip."""
-    settings, frames = _for_encoding(variant.settings, palette), list(clip)
-    with TemporaryDirectory(prefix="anim-dither-") as folder:
-        gif, flc = Path(folder, "trial.gif"), Path(folder, "trial.flc")
-        # Apart, so that FLC's lack of transparency does not reach the GIF.
-        (as_gif,) = run_job(clip, [gif], settings, Reporter(lambda _: None))
-        (as_flc,) = run_job(clip, [flc], replace(settings, plays=None), Reporter(lambda _: None))
-        shown, sizes = _played(gif, frames, settings.scale)
-    for text in as_gif["notices"]:
-        if folder not in text:
-            notify(f"{variant.name}: {text}")
+class Trials:
+    """Runs variants on one clip. Those that follow each other with one dither share its work."""
 
+    def __init__(self, frames: list[Frame], palette: Palette) -> None:
+        self._frames = frames
+        self._palette = palette
+        self._dither = lru_cache(maxsize=1)(partial(_SharedDither, palette, frames))
+
+    def run(self, clip: Clip, variant: Variant) -> tuple[Figures, list[Pixels]]:
+        """The variant's figures, and what its GIF shows during each frame of the clip."""
+        settings = _for_encoding(variant.settings, self._palette)
+        dither = self._dither(replace(settings, hold=True, quality=None))
+        if not method_of(settings).diffuses:  # Then a conversion uses nothing but its indices.
+            settings = replace(settings, dither=dither, quality=settings.quality_for(self._palette))
+        with TemporaryDirectory(prefix="anim-dither-") as folder:
+            gif, flc = Path(folder, "trial.gif"), Path(folder, "trial.flc")
+            # Apart, so that FLC's lack of transparency does not reach the GIF.
+            (as_gif,) = run_job(clip, [gif], settings, Reporter(lambda _: None))
+            (as_flc,) = run_job(clip, [flc], settings, Reporter(lambda _: None))
+            shown, sizes = _played(gif, self._frames, settings.scale)
+        fidelity, changed, unstable = _measured(self._frames, shown)
+        figures = Figures(
+            name=variant.name,
+            hold=settings.hold,
+            quality=as_gif["quality"],
+            gif_bytes=as_gif["bytes"],
+            flc_bytes=as_flc["bytes"],
+            blurred_psnr=fidelity.blurred_psnr,
+            psnr=fidelity.psnr,
+            changed_pixels=sum(changed),
+            unstable_pixels=unstable,
+            reach=dither.reach,
+            bytes_by_frame=sizes,
+            changed_by_frame=changed,
+        )
+        return figures, shown
+
+
+class _SharedDither:
+    """A dither function that remembers: two formats, with and without the hold, ask four times."""
+
+    def __init__(self, palette: Palette, frames: list[Frame], settings: Settings) -> None:
+        self._dither = make_ditherer(palette, settings)
+        self._done: dict[bytes, Indices] = {}
+        self.reach = reach(self._dither, frames[len(frames) // 2].pixels)
+
+    def __call__(self, pixels: Pixels, palette: Palette) -> Indices:
+        key = hashlib.sha256(pixels.data).digest()
+        if key not in self._done:
+            self._done[key] = self._dither(pixels)
+        return self._done[key]
+
+
+def _measured(frames: list[Frame], shown: list[Pixels]) -> tuple[Fidelity, list[int], int]:
+    """The error, each frame's changed pixels, and the unstable pixels of all."""
     fidelity, changed, unstable = Fidelity(), [0], 0
     for frame, picture in zip(frames, shown, strict=True):
         fidelity.add(frame.pixels, picture, float(frame.duration))
@@ -60,21 +102,7 @@ def run_trial(
         repainted = differing(before, after)
         changed.append(int(np.count_nonzero(repainted)))
         unstable += int(np.count_nonzero(repainted & ~differing(earlier.pixels, later.pixels)))
-    figures = Figures(
-        name=variant.name,
-        hold=settings.hold,
-        quality=as_gif["quality"],
-        gif_bytes=as_gif["bytes"],
-        flc_bytes=as_flc["bytes"],
-        blurred_psnr=fidelity.blurred_psnr,
-        psnr=fidelity.psnr,
-        changed_pixels=sum(changed),
-        unstable_pixels=unstable,
-        reach=reach(make_ditherer(palette, settings), frames[len(frames) // 2].pixels),
-        bytes_by_frame=sizes,
-        changed_by_frame=changed,
-    )
-    return figures, shown
+    return fidelity, changed, unstable
 
 
 def _for_encoding(settings: Settings, palette: Palette) -> Settings:
