@@ -30,18 +30,20 @@ def settle_for(clip: Clip, targets: list[Target], given: Palette | None, notify:
     alphas = set() if given is None else set(given.colors[:, 3].tolist())
     if clip.opaque:
         return clip
+    where = " in all outputs" if len(by_alpha) > 1 else ""
     if "none" in by_alpha or (given and given.keep_index is None and alphas == {255}):
         cause = (
             f"{by_alpha['none']} cannot hold"
             if "none" in by_alpha
             else "the palette is too full for"
         )
-        text = f"{cause} transparency, so it becomes black; --matte picks another colour"
+        text = f"{cause} transparency, so it becomes black{where}; --matte picks another colour"
         return settle_alpha(clip, _BLACK, None, lambda: notify(text))
     if "hard" in by_alpha or (given and alphas <= {0, 255}):
         cause = f"{by_alpha['hard']} cannot hold" if "hard" in by_alpha else "the palette has no"
         text = (
-            f"{cause} partial transparency, so edges become hard; see --matte and --alpha-threshold"
+            f"{cause} partial transparency, so edges become hard{where}; "
+            "see --matte and --alpha-threshold"
         )
         return settle_alpha(clip, None, _HALF_ALPHA, lambda: notify(text))
     return clip

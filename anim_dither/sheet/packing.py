@@ -8,8 +8,8 @@ import rpack
 
 Pair: TypeAlias = tuple[int, int]
 
-# The library's search takes a hundred times as long for 100 boxes as for 30. With so many, rows
-# of similar height waste little more.
+# The library's search can take many seconds for a few hundred boxes, and with so many, rows of
+# similar height are about as dense.
 _MOST_SEARCHED = 48
 _GROWTH = 1.06  # From one trial page's side to the next.
 

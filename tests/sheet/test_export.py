@@ -183,6 +183,11 @@ def test_an_atlas_and_a_preview_share_one_palette():
         assert image.getpalette() == load_pages(HERO)[0].image.getpalette()
 
 
+def test_a_preview_that_costs_the_atlas_its_soft_edges_says_so():
+    atlas, _ = convert(pixel_art(), [HERO, "preview.gif"])
+    assert noticed(atlas, "edges become hard in all outputs")
+
+
 def test_a_generator_is_read_once_for_both_outputs():
     frames = pixel_art()
     convert(iter(frames), [HERO, "preview.apng"])
