@@ -24,9 +24,9 @@ from ssimulacra2.ssimulacra2 import compute_ssimulacra2
 import anim_dither
 
 FPS = 10
-SCORED_FRAMES = 4
-SCORES = (60, 65, 70, 75, 80, 85)
-QUALITIES = (100, 90, 80, 70, 55, 40, 20)
+SCORED_FRAMES = 3
+SCORES = (70, 75, 80, 85)
+QUALITIES = (100, 99, 90, 80, 70, 55, 40)
 PEER_COLORS = (256, 128, 64, 32)
 PEER_DITHERS = ("none", "bayer:bayer_scale=4", "sierra2_4a")
 
@@ -84,7 +84,7 @@ def size_at(points: list[Point], score: float) -> float | None:
 
 
 def compare(video: Path, options: argparse.Namespace, folder: Path) -> None:
-    picture = f"trim=start={options.start},fps={FPS},scale={options.width}:-2,format=rgb24"
+    picture = f"trim=start={options.start},fps={FPS},scale=-2:{options.height},format=rgb24"
     ffmpeg("-i", video.resolve(), "-vf", picture, "-frames:v", options.frames, folder / "%04d.png")
     frames, apng = sorted(folder.glob("*.png")), folder / "out.apng"
     ours, peers = list(our_points(frames, apng)), list(peer_points(frames, apng))
@@ -101,8 +101,9 @@ def compare(video: Path, options: argparse.Namespace, folder: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("videos", nargs="+", type=Path)
-    parser.add_argument("--width", type=int, default=320)
-    parser.add_argument("--frames", type=int, default=20)
+    # Under 225 pixels a side, SSIMULACRA2 loses a scale and its weights fall on the wrong ones.
+    parser.add_argument("--height", type=int, default=240)
+    parser.add_argument("--frames", type=int, default=15)
     parser.add_argument("--start", type=float, default=0, help="seconds to skip")
     options = parser.parse_args()
     for video in options.videos:

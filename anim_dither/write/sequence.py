@@ -1,6 +1,7 @@
 """Numbered stills, such as `frames/%04d.png`: indexed PNGs that all have one palette."""
 
 import re
+from collections import Counter
 from fractions import Fraction
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from anim_dither.write.writer import Format, Plan, Written
 
 _NUMBER = re.compile(r"%(?:0([1-9]))?d")
 _FIRST = 1  # As ffmpeg numbers its frames.
+_NOTICEABLY_LONGER = 1.25  # Rounded timestamps and a cut last frame are not worth a notice.
 
 
 def is_sequence(path: Path) -> bool:
@@ -27,10 +29,9 @@ class SequenceWriter:
         self._waiting: list[tuple[Indices, int]] = []  # Until each thread has one to compress.
         self._frames = 0
         self._duration = Fraction(0)
-        # Files carry no delays, so a picture that is held for several frames is repeated.
-        self._period = min(plan.durations)
-        if any(duration % self._period for duration in plan.durations):
-            self._period = Fraction(0)
+        self._unseen = Counter(plan.durations)
+        self._period = self._unseen.most_common(1)[0][0]
+        if max(plan.durations) > self._period * _NOTICEABLY_LONGER:
             plan.notify(
                 f"{plan.path}: numbered files cannot keep uneven timing; --fps evens it out"
             )
@@ -38,9 +39,8 @@ class SequenceWriter:
     def write(self, delta: Delta) -> Patch:
         if len(self._waiting) >= self._plan.workers.threads:
             self._flush()
-        copies = round(delta.duration / self._period) if self._period else 1
         picture, _ = self._matcher.match(delta, may_keep=False)
-        self._waiting.append((picture, copies))
+        self._waiting.append((picture, self._source_frames(delta.duration)))
         self._duration += delta.duration
         return Patch(Rect(0, 0, self._plan.width, self._plan.height), picture)
 
@@ -49,6 +49,13 @@ class SequenceWriter:
         if (stale := self._next_path()).exists():
             self._plan.notify(f"{stale}: this was there before, and is not a frame of this clip")
         return Written(self._frames, self._duration)
+
+    def _source_frames(self, duration: Fraction) -> int:
+        """Equal frames were merged into one delta, but each of them gets its file."""
+        if self._unseen[duration] > 0:
+            self._unseen[duration] -= 1
+            return 1
+        return max(round(duration / self._period), 1)
 
     def _flush(self) -> None:
         plan = self._plan

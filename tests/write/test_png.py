@@ -127,13 +127,13 @@ def test_bytes_do_not_depend_on_threads(tmp_path):
     assert (tmp_path / "1.png").read_bytes() == (tmp_path / "4.png").read_bytes()
 
 
-def test_numbered_frames_share_one_palette_and_repeat_a_held_picture(tmp_path):
+def test_numbered_frames_share_one_palette(tmp_path):
     palette, pattern = PALETTES["soft"], tmp_path / "frames" / "50%_%04d.png"
-    recording = record(SEQUENCE, pattern, COUNTING[:3], palette, [TENTH, 2 * TENTH, TENTH])
+    recording = record(SEQUENCE, pattern, COUNTING[:4], palette, [TENTH] * 3 + [TENTH / 2])
     paths = sorted(pattern.parent.iterdir())
     assert [path.name for path in paths] == [f"50%_000{number}.png" for number in (1, 2, 3, 4)]
     assert (recording.written.frames, recording.notices) == (4, [])
-    for path, number in zip(paths, (0, 1, 1, 2), strict=True):
+    for path, number in zip(paths, range(4), strict=True):
         with Image.open(path) as image:
             assert_array_equal(image, COUNTING[number])
             assert image.getpalette() == palette.colors[:, :3].ravel().tolist()

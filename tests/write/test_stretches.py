@@ -24,8 +24,9 @@ GRAYS = Palette(np.arange(0, 256, 4).repeat(3).reshape(-1, 3))
 
 
 def freedom(aim, free, weight):
-    cells = (-(-side // CELL) for side in free.shape)
-    return Freedom(aim, free, np.full((*cells, 4), weight, np.float32))
+    cells = [-(-side // CELL) for side in free.shape]
+    weights = np.full((*cells, 4), weight, np.float32)
+    return Freedom(aim, free, weights, np.zeros(cells, np.float32))
 
 
 def opaque_gray(levels):
@@ -66,7 +67,7 @@ def test_cheaper_errors_give_smaller_files_of_the_same_tone(tmp_path, kind, name
     levels = np.linspace(60, 200, 160) + random.normal(0, 3, (frames, 80, 160))
     pictures, aims = np.rint(levels / 4).astype(np.uint8), opaque_gray(np.rint(levels))
     free, sizes = np.ones(levels.shape[1:], bool), []
-    for weight in (10, 0.05, 0.005):
+    for weight in (0.5, 0.03, 0.003):
         folder = tmp_path / str(weight)
         recording = record(
             kind,

@@ -43,14 +43,12 @@ def smallest_chunk(
         rows = np.flatnonzero(changed.any(axis=1))
         if not rows.size:
             return None
-        if (size := _write_delta(picture, changed, rows, 1, route, out, room())) != _NO_FIT:
-            span = struct.pack("<HH", rows[0], rows[-1] - rows[0] + 1)
-            chunks.append((Chunk.DELTA_FLI, span + out[:size].tobytes()))
-        if (
-            pairs
-            and (size := _write_delta(picture, changed, rows, 2, route, out, room())) != _NO_FIT
-        ):
-            chunks.append((Chunk.DELTA_FLC, struct.pack("<H", len(rows)) + out[:size].tobytes()))
+        deltas = [(Chunk.DELTA_FLI, 1, struct.pack("<HH", rows[0], rows[-1] - rows[0] + 1))]
+        if pairs:
+            deltas.append((Chunk.DELTA_FLC, 2, struct.pack("<H", len(rows))))
+        for kind, unit, opening in deltas:
+            if (size := _write_delta(picture, changed, rows, unit, route, out, room())) != _NO_FIT:
+                chunks.append((kind, opening + out[:size].tobytes()))
     everything = np.ones(width, np.bool_)
     if (size := _write_byte_run(picture, everything, route, out, room())) != _NO_FIT:
         chunks.append((Chunk.BYTE_RUN, out[:size].tobytes()))
@@ -88,9 +86,8 @@ def _write_delta(
         at = _skip_rows(y - next_row, unit, out, at)
         next_row = y + 1
         header, end, packets = 2, 0, most_packets + 1
-        while (
-            packets > most_packets
-        ):  # A toll on each packet merges them until they can be counted.
+        # A toll on each packet merges them until they can be counted.
+        while packets > most_packets:
             plan_row(picture[y], changed[y], unit, header, route)
             if route.cost[0] >= NEVER or header > _DEAREST_PACKET:
                 return _NO_FIT

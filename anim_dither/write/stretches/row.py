@@ -10,7 +10,7 @@ from anim_dither.clip import Indices, Mask, Rect
 from anim_dither.kernel import inlined, kernel
 from anim_dither.nearest import Lookup, nearest
 from anim_dither.perceptual import OPAQUE, perceive
-from anim_dither.vector import Vec4, Vectors, load, repeat, store, total
+from anim_dither.vector import Vec4, Vectors, lane, load, repeat, store, total, vec4
 
 KEEP = 256
 """A symbol is a palette index, or this one, which shows the canvas's pixel."""
@@ -19,14 +19,12 @@ FORBIDDEN = 1e30
 _VISIBLE = 1  # The least packed colour that is not clear.
 
 # Errors are carried to the right and down, so that neighbours make them good.
-_FROM_LEFT, _FROM_ABOVE = 0.5, 0.3
-# In texture that only adds noise, so there a pixel answers mostly for its own error. In a
-# gradient, whose squared steps stay under `_FLAT`, it answers for all, or bands would show.
-_SHARE_IN_TEXTURE = 0.25
-_FLAT = 1.0
-_TEXTURE_SMOOTHING = 0.25  # Texture is averaged over about four pixels.
-# The search finds cheaper errors than LZW does. This makes a quality look as it does in a GIF.
-_ERROR_WORTH = 2.0
+_FROM_LEFT, _FROM_ABOVE = 0.4, 0.5
+# A pixel answers half for the error that has piled up, which shows as bands, and half for its
+# own, which shows as noise.
+_PILED_UP_SHARE = 0.5
+# The search finds cheaper errors than LZW does. This makes a quality score as it does in a GIF.
+_ERROR_WORTH = 4.0
 # A pixel that the ditherer put this far off is a deliberate dot of a coarse palette, and stays.
 _DELIBERATE_BITS = 100.0
 
@@ -48,7 +46,6 @@ class Row(NamedTuple):
     Attributes:
         aim: The true colour's point.
         from_above: The error that the row above hands down.
-        share: How much of the carried error this pixel should make good.
         dithered: The entry that the delta asks for, which is never forbidden.
         free: Whether another entry may be shown.
         under: The canvas's entry.
@@ -58,7 +55,6 @@ class Row(NamedTuple):
     aim: Vectors
     from_above: Vectors
     weight: Vectors
-    share: NDArray[np.float32]
     dithered: NDArray[np.uint8]
     free: Mask
     under: NDArray[np.uint8]
@@ -70,7 +66,6 @@ def new_row(width: int) -> Row:
         aim=np.zeros((width, 4), np.float32),
         from_above=np.zeros((width, 4), np.float32),
         weight=np.zeros((width, 4), np.float32),
-        share=np.zeros(width, np.float32),
         dithered=np.zeros(width, np.uint8),
         free=np.zeros(width, np.bool_),
         under=np.zeros(width, np.uint8),
@@ -81,19 +76,12 @@ def new_row(width: int) -> Row:
 @kernel
 def describe(scene: Scene, band: Rect, y: int, lookup: Lookup, row: Row) -> None:
     """Fill the row in for the frame's row y."""
-    before, texture = perceive(scene.aim[y, band.left]), 0.0
     for column in range(band.width):
         x = band.left + column
         point = perceive(scene.aim[y, x])
-        across = point - before
-        down = point - load(row.aim, column) if y > band.top else across
-        texture += _TEXTURE_SMOOTHING * (total(across * across + down * down) - texture)
-        row.share[column] = _SHARE_IN_TEXTURE + (1 - _SHARE_IN_TEXTURE) * _FLAT / (_FLAT + texture)
         store(row.aim, column, point)
-        before = point
-
         cell = y // CELL * scene.weights.shape[1] + x // CELL
-        weight = load(scene.weights, cell) * _ERROR_WORTH
+        weight = _axis_weights(load(scene.weights, cell))
         store(row.weight, column, weight)
         entry = row.dithered[column] = scene.picture[y, x]
         row.under[column] = scene.canvas[y, x]
@@ -107,6 +95,13 @@ def describe(scene: Scene, band: Rect, y: int, lookup: Lookup, row: Row) -> None
 
 
 @inlined
+def _axis_weights(weights: Vec4) -> Vec4:
+    """The last weight is that of one pixel's own lightness. Here it stands for its alpha too."""
+    lightness = (lane(weights, 0) + lane(weights, 3)) / 2
+    return vec4(lightness, lane(weights, 1), lane(weights, 2), lane(weights, 3)) * _ERROR_WORTH
+
+
+@inlined
 def judge(row: Row, x: int, symbol: int, carry: Vec4, lookup: Lookup) -> tuple[float, Vec4]:
     """The price in bits of the error that this symbol leaves at x, and what it carries on."""
     entry = row.under[x] if symbol == KEEP else symbol
@@ -117,7 +112,7 @@ def judge(row: Row, x: int, symbol: int, carry: Vec4, lookup: Lookup) -> tuple[f
     elif lookup.colors[entry] < row.least_color[x]:
         price = FORBIDDEN
     else:
-        squares = own * own + (piled_up * piled_up - own * own) * row.share[x]
+        squares = own * own + (piled_up * piled_up - own * own) * _PILED_UP_SHARE
         price = total(squares * load(row.weight, x))
     return price, piled_up * _FROM_LEFT
 
@@ -127,7 +122,7 @@ def best_symbol(row: Row, x: int, carry: Vec4, lookup: Lookup, may_keep: bool) -
     """The symbol that suits x alone. It is never forbidden there."""
     if row.free[x]:
         least_color = OPAQUE if may_keep else row.least_color[x]
-        wanted = load(row.aim, x) + (carry + load(row.from_above, x)) * row.share[x]
+        wanted = load(row.aim, x) + (carry + load(row.from_above, x)) * _PILED_UP_SHARE
         entry = nearest(lookup, wanted, least_color == OPAQUE)
         if lookup.colors[entry] >= least_color:
             return entry
