@@ -15,7 +15,7 @@ from anim_dither.write.stretches import StretchMatcher, deflate_prices
 
 # Sprites are seen still and enlarged, so their tolerance is not video's. It follows the error that
 # the palette leaves anyway, which at the default quality is worth this many bits a pixel.
-_BITS_FOR_PALETTE_ERROR = 7.0
+_BITS_FOR_PALETTE_ERROR = 1.5
 _QUALITY_TO_DOUBLE = 10
 # In squared levels. An exact palette leaves no error to go by, and a coarse one's is its dither.
 _ERROR_RANGE = (0.25, 100.0)
