@@ -1,0 +1,139 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from anim_dither.cli import main
+from anim_dither.settings import OPTIONS
+from tests.clips import panning, shown
+
+COMMAND = [sys.executable, "-m", "anim_dither"]
+
+
+@pytest.fixture
+def stills(tmp_path):
+    folder = tmp_path / "stills"
+    folder.mkdir()
+    for number, frame in enumerate(panning(3, 24, 32)):
+        Image.fromarray(frame).save(folder / f"{number}.png")
+    return folder
+
+
+def run(capsys, *arguments):
+    status = main([str(argument) for argument in arguments])
+    out, err = capsys.readouterr()
+    return status, out, [line for line in err.splitlines() if "compiling" not in line]
+
+
+def test_the_result_is_one_line_and_a_pipe_gets_no_progress(capsys, stills, tmp_path):
+    status, out, err = run(capsys, stills, "-o", tmp_path / "a.gif", "--colors", 8)
+    assert (status, err, out.count("\n")) == (0, [], 1)
+    assert all(part in out for part in ("3 frames", "32x24", "8 colours", "stable"))
+
+
+def test_json_describes_the_file(capsys, stills, tmp_path):
+    path = tmp_path / "a.gif"
+    summary = json.loads(run(capsys, stills, "-o", path, "--json", "--fps", 5)[1])
+    expected = {"frames": 3, "width": 32, "height": 24, "duration": 0.6, "unstable_pixels": 0}
+    assert summary.items() >= {**expected, "bytes": path.stat().st_size}.items()
+
+
+def test_quiet_says_nothing(capsys, stills, tmp_path):
+    assert run(capsys, stills, "-o", tmp_path / "a.gif", "--quiet", "--padding", 1) == (0, "", [])
+
+
+@pytest.mark.parametrize("content", [None, b"", b"not a picture\n" * 9])
+def test_bad_input_gets_one_line_and_status_1(capsys, tmp_path, content):
+    path = tmp_path / "clip.mp4"
+    if content is not None:
+        path.write_bytes(content)
+    status, out, (line,) = run(capsys, path, "-o", tmp_path / "a.gif")
+    assert (status, out) == (1, "")
+    assert "clip.mp4" in line
+    assert not (tmp_path / "a.gif").exists()
+
+
+@pytest.mark.parametrize("arguments", ["", "a", "a -o b.gif --quality 0", "a -o b.gif --qual 5"])
+def test_wrong_usage_gets_one_line_and_status_2(capsys, arguments):
+    status, out, err = run(capsys, *arguments.split())
+    assert (status, out, len(err)) == (2, "", 1)
+
+
+def test_a_name_cannot_steer_the_terminal(capsys, tmp_path):
+    _, _, (line,) = run(capsys, "a\x1b[2J\nb.mp4", "-o", tmp_path / "a.gif")
+    assert r"a\x1b[2J\nb.mp4" in line
+
+
+def test_names_may_start_with_a_dash(capsys, stills, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    stills.rename("-in 100%")
+    assert run(capsys, "--output=-out:é.gif", "--", "-in 100%")[0] == 0
+    assert (tmp_path / "-out:é.gif").exists()
+
+
+def test_standard_input_to_standard_output(capsys, stills, tmp_path):
+    run(capsys, stills, "-o", tmp_path / "a.gif")
+    arguments = [*COMMAND, "-", "-o", "-", "--format", "gif", "--json"]
+    done = subprocess.run(arguments, input=(tmp_path / "a.gif").read_bytes(), capture_output=True)
+    (tmp_path / "b.gif").write_bytes(done.stdout)
+    assert np.array_equal(shown(tmp_path / "b.gif", 3), shown(tmp_path / "a.gif", 3))
+    assert json.loads(done.stderr.splitlines()[-1])["bytes"] == len(done.stdout)
+
+
+def run_and_list_imports(*arguments):
+    command = [sys.executable, "-X", "importtime", *COMMAND[1:], *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    return done.stdout, {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
+
+
+@pytest.mark.parametrize("flag", ["--help", "--version"])
+def test_help_and_version_load_nothing_heavy(flag):
+    out, imported = run_and_list_imports(flag)
+    assert "anim_dither.cli" in imported
+    assert not imported & {"numba", "sklearn"}
+    assert flag != "--help" or all(option.flag in out for option in OPTIONS.values())
+
+
+@pytest.mark.parametrize("options", [["--palette", "bw"], ["--crop", "4x4"]])
+def test_scikit_learn_loads_only_for_k_means(stills, tmp_path, options):
+    _, imported = run_and_list_imports(stills, "-o", tmp_path / "a.gif", *options)
+    assert "numba" in imported
+    assert "sklearn" not in imported
+
+
+def test_two_first_runs_at_once_say_that_they_compile_and_agree(stills, tmp_path):
+    cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    options = ["--palette", "bw", "--dither", "none", "--quality", "100"]
+    paths = [tmp_path / "a.gif", tmp_path / "b.gif"]
+    runs = [
+        subprocess.Popen([*COMMAND, stills, *options, "-o", path], env=cold, stderr=subprocess.PIPE)
+        for path in paths
+    ]
+    assert [process.communicate()[1].count(b"compiling") for process in runs] == [1, 1]
+    assert paths[0].read_bytes() == paths[1].read_bytes()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_being_stopped_while_writing_leaves_the_old_file_alone(stills, tmp_path, name):
+    folder = tmp_path / "out"
+    folder.mkdir()
+    (folder / "a.gif").write_bytes(b"old")
+    slow = ["--width", "3000", "--dither", "article", "--palette", "websafe"]
+    process = subprocess.Popen(
+        [*COMMAND, stills, *slow, "-o", folder / "a.gif"],
+        stderr=subprocess.PIPE,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
+    while len(list(folder.iterdir())) == 1 and process.poll() is None:
+        time.sleep(0.01)
+    process.send_signal(getattr(signal, name))
+    assert b"Traceback" not in process.communicate()[1]
+    assert process.returncode == 130
+    assert [path.read_bytes() for path in folder.iterdir()] == [b"old"]

@@ -1,0 +1,52 @@
+import re
+
+import pytest
+
+from anim_dither import AnimDitherError, convert
+from tests.clips import panning
+
+FRAMES = panning(24, 120, 160)
+
+
+@pytest.fixture(scope="module")
+def unlimited(tmp_path_factory):
+    return convert(FRAMES, tmp_path_factory.mktemp("unlimited") / "a.gif")
+
+
+def test_a_limit_that_is_already_met_costs_nothing(tmp_path, unlimited):
+    summary = convert(FRAMES, tmp_path / "a.gif", max_size=unlimited["bytes"])
+    assert (summary["bytes"], summary["notices"]) == (unlimited["bytes"], [])
+
+
+@pytest.mark.parametrize("ending", ["gif", "apng", "flc"])
+@pytest.mark.parametrize("share", [0.85, 0.5, 0.2, 0.08])
+def test_the_file_lands_within_a_tenth_under_the_limit(tmp_path, unlimited, ending, share):
+    limit, path = int(unlimited["bytes"] * share), tmp_path / f"a.{ending}"
+    summary = convert(FRAMES, path, max_size=limit)
+    assert 0.9 * limit <= path.stat().st_size == summary["bytes"] <= limit
+    assert any("to fit --max-size" in notice for notice in summary["notices"])
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_quality_gives_way_before_size_or_rate(tmp_path, unlimited):
+    summary = convert(FRAMES, tmp_path / "a.gif", max_size=int(unlimited["bytes"] * 0.8))
+    assert (summary["width"], summary["frames"]) == (160, 24)
+    assert summary["quality"] < unlimited["quality"]
+
+
+def test_what_the_user_fixed_stays(tmp_path, unlimited):
+    limit = int(unlimited["bytes"] * 0.2)
+    same_width = convert(FRAMES, tmp_path / "a.gif", max_size=limit, width=160)
+    same_rate = convert(FRAMES, tmp_path / "a.gif", max_size=limit, fps=10)
+    assert same_width["width"] == 160
+    assert same_rate["frames"] == 24
+    assert same_width["duration"] == same_rate["duration"] == 2.4
+
+
+def test_a_limit_that_cannot_be_met_names_one_that_can_and_writes_nothing(tmp_path):
+    path = tmp_path / "a.gif"
+    with pytest.raises(AnimDitherError, match="cannot fit in 500 bytes") as caught:
+        convert(FRAMES, path, max_size=500, width=160, fps=10)
+    assert not list(tmp_path.iterdir())
+    smallest = int(re.search(r"the smallest was (\d+)", str(caught.value))[1])
+    assert convert(FRAMES, path, max_size=smallest, width=160, fps=10)["bytes"] <= smallest
