@@ -10,7 +10,8 @@ from anim_dither import tuning
 from anim_dither.changes import Delta, Freedom
 from anim_dither.clip import Frame, Indices, Mask, Pixels, Rect, choose, packed
 from anim_dither.color import Palette
-from anim_dither.delta.cells import measure_cells
+from anim_dither.delta.cells import measure_cells, to_pixels
+from anim_dither.delta.surfaces import surface_pixels
 from anim_dither.delta.hold import flaws, worth_repainting
 from anim_dither.delta.lookahead import Moment, Outlook, distinct_moments, look_ahead
 from anim_dither.delta.screen import Screen
@@ -26,6 +27,7 @@ class Tolerance:
     weights: Vectors
     prices: NDArray[np.float32]
     fresh_flaws: NDArray[np.float32]
+    pliable: Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,12 @@ class DeltaEncoder:
             prices = np.float32(T.price) + np.float32(T.ptex) * np.sqrt(np.abs(now.cells.texture) * weights[..., 3])
             fresh = flaws(now.pixels, now.cells, dithered, self._levels, weights)
             prices += np.float32(T.pflaw) * fresh
-            tolerance = Tolerance(now.pixels, weights, prices, fresh)
+            pliable = to_pixels(fresh < T.coarsebits, dithered.shape)
+            surface = surface_pixels(now.pixels, now.cells, self._palette) if T.surf else None
+            if surface is not None:
+                pliable &= ~surface
+            aim = now.pixels if self._diffuses else self._palette.colors[dithered]
+            tolerance = Tolerance(aim, weights, prices, fresh, pliable)
         return Draft(now, dithered, vanishing, tolerance)
 
     def delta(self, draft: Draft, screen: Screen) -> Delta:
@@ -85,12 +92,12 @@ class DeltaEncoder:
         freedom = None
         if tolerance:
             free = repaint if clear is None else repaint & (picture != clear)
-            freedom = Freedom(tolerance.aim, free, tolerance.weights, tolerance.prices)
+            freedom = Freedom(tolerance.aim, free & tolerance.pliable, tolerance.weights, tolerance.prices)
         return Delta(picture, changed, Rect.around(changed), now.duration, draft.vanishing, freedom, screen.canvas)
 
 
 def error_worth(quality: float) -> float:
-    return tuning.T.scale * 0.035 * 2 ** ((quality - 70) / 18)
+    return 1 / float(np.exp(np.interp(quality, (1, 10, 30, 50, 70, 90, 100), np.log((230, 165, 85, 44, 21, 6, 1)))))
 
 
 def _measured(moment: Moment) -> Moment:

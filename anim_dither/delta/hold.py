@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from anim_dither import tuning
 from anim_dither.changes import CELL
 from anim_dither.clip import Indices, Mask, Pixels, packed
-from anim_dither.delta.cells import Cells, as_lightness, cell_pixel
+from anim_dither.delta.cells import Cells, as_lightness, cell_pixel, to_pixels
 from anim_dither.kernel import kernel
 from anim_dither.perceptual import perceive_mean
 from anim_dither.vector import Vectors, channels, lane, load, repeat, store, total
@@ -20,13 +20,14 @@ def flaws(source: Pixels, cells: Cells, picture: Indices, levels: Vectors, weigh
     costs = np.empty_like(cells.texture)
     _compare(packed(source), cells.means, picture, levels, tints, costs)
     _price(tints, weights, costs, tuning.T)
+    tuning.tints = tints
     return costs
 
 
 def worth_repainting(kept: NDArray[np.float32], fresh: NDArray[np.float32], shape: tuple[int, ...]) -> Mask:
     T = tuning.T
     cells = kept - fresh > np.float32(T.hold)
-    return cells.repeat(CELL, axis=1).repeat(CELL, axis=0)[: shape[0], : shape[1]]
+    return to_pixels(cells, shape)
 
 
 @kernel

@@ -4,50 +4,51 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither import tuning
-from anim_dither.delta.cells import Cells
-from anim_dither.kernel import kernel
-from anim_dither.vector import Vectors, channels, pack, lower, higher, lane, load, store, total, vec4
+from anim_dither.delta.cells import Cells, Plane
+from anim_dither.kernel import inlined, kernel
+from anim_dither.vector import Vectors
 
 _USUAL_SECONDS = 0.1
 _LONGEST_LIFE = 40
+f = np.float32
 
 
 def weigh(now: Cells, future: tuple[Cells, ...], worth: float) -> Vectors:
     """The bits that one squared unit of error is worth, for each cell and axis."""
-    T = tuning.T
-    weights = np.empty_like(now.means)
-    lightness = np.pad(now.means[..., 0], 1, mode="edge")
-    around = _box(lightness * lightness) - _box(lightness) ** 2
-    texture = now.texture + np.float32(T.tblur) * _box(np.pad(now.texture, 1, mode="edge"))
-    busy = 1 + np.float32(T.fine) * texture + np.float32(T.coarse) * np.maximum(around, 0)
-    tuning.worth = worth
-    weights[..., 0] = T.wy * worth * busy ** np.float32(-T.power)
-    weights[..., 3] = T.wp * worth * (T.pfloor + 1 / (1 + np.float32(T.pfine) * texture + np.float32(T.pcoarse) * np.maximum(around, 0)))
-    chroma = worth * busy ** np.float32(-T.cpower)
-    weights[..., 1], weights[..., 2] = chroma * T.wx, chroma * T.wb
-
+    T = tuning.T32()
     unit = min(_USUAL_SECONDS, now.seconds, *(cells.seconds for cells in future))
-    life = np.full(now.texture.shape, now.seconds / unit, np.float32)
-    alive = np.ones_like(life)
-    for cells in future:
-        _outlast(now, cells, weights, cells.seconds / unit, alive, life, tuning.T32())
-    weights *= (np.minimum(life, _LONGEST_LIFE) ** np.float32(T.life))[..., None]
-    return weights
+    life, sharp, blurred, unrest = np.zeros((4, now.texture.size), f)
+    waiting = now.moved.ravel().copy()
+    each = f(1) / np.maximum(np.bitwise_count(waiting), 1).astype(f)
+    for cells in (now, *future):
+        if cells is not now:
+            waiting &= ~cells.moved.ravel()
+        rate = f(0 if cells is now else T.tau * worth**T.tpow * 0.035**(1-T.tpow))
+        _outlast(cells.texture.ravel(), cells.contrast.ravel(), cells.motion.ravel(), waiting, each, f(min(cells.seconds / unit, _LONGEST_LIFE)), rate, unrest, life, sharp, blurred, T)
+    scale = f(worth) * life ** T.life
+    sharp /= life
+    blurred /= life
+    chroma = scale * np.sqrt(np.sqrt(blurred))
+    lanes = [scale * blurred * T.wy, chroma * T.wx, chroma * T.wb, scale * (sharp + T.pfloor)]
+    return np.stack(lanes, axis=1).reshape(now.means.shape)
 
 
-def _box(padded: NDArray[np.float32]) -> NDArray[np.float32]:
-    rows = padded[:-2] + padded[1:-1] + padded[2:]
-    return (rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]) * np.float32(1 / 9)
+@inlined
+def _count_bits(bits):
+    pairs = np.int32(bits - (bits >> 1 & 0x5555))
+    fours = np.int32((pairs & 0x3333) + (pairs >> 2 & 0x3333))
+    eights = np.int32(fours + (fours >> 4) & 0x0F0F)
+    return np.int32(eights + (eights >> 8) & 31)
 
 
 @kernel
-def _outlast(now: Cells, later: Cells, weights: Vectors, frames: float, alive, life, T) -> None:
-    rows, columns = life.shape
-    for row in range(rows):
-        for column in range(columns):
-            cell = row * columns + column
-            drift = load(later.means, cell) - load(now.means, cell)
-            weight = load(weights, cell)
-            cost = (total(drift * drift * weight) + T.motion * later.motion[row, column] * lane(weight, 3)) * T.tau
-            alive[row, column] = min(alive[row, column], np.float32(1) / (np.float32(1) + cost * cost))
-            life[row, column] += alive[row, column] * frames
+def _outlast(texture, contrast, motion, waiting, each, frames, rate, unrest, life, sharp, blurred, T) -> None:
+    for cell in range(len(life)):
+        seen_sharp = f(1) / (f(1) + T.pfine * texture[cell])
+        seen_blurred = f(1) / (f(1) + T.fine * texture[cell] + T.coarse * contrast[cell])
+        unrest[cell] = max(unrest[cell], unrest[cell] * T.accum + motion[cell] * rate * (seen_sharp + T.pfloor))
+        frozen = f(_count_bits(waiting[cell])) * each[cell] * T.frozen
+        share = frames * max(frozen, f(1) / (f(1) + unrest[cell] * unrest[cell]))
+        life[cell] += share
+        sharp[cell] += share * seen_sharp
+        blurred[cell] += share * seen_blurred

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from anim_dither import tuning
 from anim_dither.palette.mixing import refine, squared_distances
 from anim_dither.perceptual import to_colors, to_points
 from anim_dither.vector import Vectors
@@ -36,7 +37,9 @@ def cluster(
     from threadpoolctl import threadpool_limits
 
     samples, weights = _summarise(to_points(colors), votes)
-    fixed = to_points(pinned)
+    sc = np.array([1, tuning.T.px, tuning.T.pb, 1], np.float32)
+    fixed = to_points(pinned) * sc
+    samples = samples * sc
     unserved = squared_distances(samples, fixed) > _SERVED
     kmeans = load_kmeans()
     # One thread, because the order of a sum changes its last bits, and so the palette.
@@ -46,7 +49,23 @@ def cluster(
         if len(centres) > count:
             search = kmeans(count, n_init=1, max_iter=_KMEANS_ROUNDS, random_state=0)
             centres = search.fit(centres, sample_weight=weights[unserved]).cluster_centers_
-        return to_colors(refine(samples, weights, fixed, centres))
+        rescued, centres = _rescue(samples, weights, fixed, centres)
+        centres = refine(samples, weights, np.concatenate([fixed, rescued]), centres)
+    return to_colors(np.concatenate([rescued, centres]) / sc)
+
+
+def _rescue(samples, weights, fixed, centres):
+    T = tuning.T
+    rescued = []
+    misses = squared_distances(samples, np.concatenate([fixed, centres]))
+    lost = max(T.outlier**2, T.rel**2 * np.average(misses, weights=weights))
+    misses[weights < T.minvotes**T.vpow] = 0
+    while len(rescued) < (len(centres) + 8) // 16 and misses.max() > lost:
+        rescued.append(samples[misses.argmax()])
+        misses = np.minimum(misses, squared_distances(samples, rescued[-1][None]))
+        gaps = np.square(centres[:, None] - centres).sum(axis=2) + np.diag(np.full(len(centres), np.inf))
+        centres = np.delete(centres, gaps.min(axis=1).argmin(), axis=0)
+    return np.array(rescued, np.float32).reshape(-1, 4), centres
 
 
 def _summarise(points: Vectors, votes: NDArray[np.float64]) -> tuple[Vectors, NDArray[np.float64]]:
@@ -59,4 +78,4 @@ def _summarise(points: Vectors, votes: NDArray[np.float64]) -> tuple[Vectors, ND
         votes = np.bincount(cube, votes).astype(np.float64)
         points = (np.stack(sums, axis=1) / votes[:, None]).astype(np.float32)
         side *= max((len(points) / _MOST_SAMPLES) ** (1 / 3), 1.2)
-    return points, votes**_VOTE_POWER
+    return points, votes**tuning.T.vpow

@@ -8,9 +8,10 @@ are fitted by least squares to both the mixture's error and its noise.
 import numpy as np
 from numpy.typing import NDArray
 
+from anim_dither import tuning
 from anim_dither.kernel import kernel
 from anim_dither.nearest import by_axis, search
-from anim_dither.vector import Vectors, load, repeat
+from anim_dither.vector import Vectors, load, repeat, total
 
 _ROUNDS = 6
 _STEPS = 6  # Pixels in a mixture: about as many as the eye blends.
@@ -27,10 +28,10 @@ def refine(
     """Better places for the free entries."""
     entries = np.concatenate([fixed, free]).astype(np.float32)
     first = len(fixed)
-    for _ in range(_ROUNDS if len(free) else 0):
+    for _ in range(int(tuning.T.rounds) if len(free) else 0):
         products, sums = np.zeros((len(entries),) * 2), np.zeros((len(entries), 4))
         mixture = np.empty(_STEPS, np.intp)
-        _mix(samples, weights, entries, by_axis(entries), mixture, products, sums, _CARRY, _NOISE_WEIGHT)
+        _mix(samples, weights, entries, by_axis(entries), mixture, products, sums, tuning.T.mcarry, tuning.T.noise, tuning.T.irls)
         inertia = _INERTIA * weights.mean()
         pull = sums[first:] - products[first:, :first] @ fixed + inertia * entries[first:]
         entries[first:] = np.linalg.solve(
@@ -58,16 +59,20 @@ def _mix(
     sums: NDArray[np.float64],
     carry_share: float,
     noise: float,
+    irls: float,
 ) -> None:
     """Add up the normal equations."""
     steps = len(mixture)
     for sample in range(len(samples)):
         carry = repeat(0)
+        far = 0.0
         for step in range(steps):
             wanted = load(samples, sample) + carry
             mixture[step] = search(axes, wanted)
+            miss = load(samples, sample) - load(entries, mixture[step])
+            far += total(miss * miss) / steps
             carry = (wanted - load(entries, mixture[step])) * carry_share
-        share = weights[sample] / steps
+        share = weights[sample] / steps * (1 + irls * min(far, 400))
         for entry in mixture:
             products[entry, entry] += share * noise
             for other in mixture:

@@ -12,7 +12,7 @@ from anim_dither.color import Palette
 from anim_dither.kernel import called, inlined, kernel
 from anim_dither.nearest import make_lookup
 from anim_dither.perceptual import perceive_many
-from anim_dither.vector import BLOCK, copy_block, lane, load, repeat, store, total, vec4
+from anim_dither.vector import BLOCK, copy_block, lower, higher, lane, load, repeat, store, total, vec4
 from anim_dither.write.lzw.codes import NO_KEEP, RESERVED, TABLE_SIZE, Codes, room_for
 
 _HORIZON = 1024
@@ -170,7 +170,8 @@ def _match(aim, free, weights, prices, picture, canvas, has_canvas, band, keep, 
             depth += 1
             earned += ring.price[slot]
             top = u(side + (least & 4095))
-            gain = earned - costs[top]
+            rest = load(errors, top)
+            gain = earned - costs[top] - T.kappa * total(rest * rest * weight)
             if gain >= best:
                 best, best_node, best_length = gain, queue[top] & 4095, depth
             if depth == reach:
@@ -197,6 +198,7 @@ def _match(aim, free, weights, prices, picture, canvas, has_canvas, band, keep, 
             slot = u(step & wrap)
             store(points, keep, load(points, ring.under[slot]))
             error = load(ring.aim, slot) + carry - load(points, written[u(step)])
+            error = lower(higher(error, -T.clamp), T.clamp)
             carry = error * left
             below = u((step + width) & wrap)
             store(ring.aim, below, load(ring.aim, below) + error * up)
