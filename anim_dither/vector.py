@@ -1,13 +1,14 @@
-"""`Vec4`: four floats in one SIMD register, for use inside kernels.
+"""Floats in one SIMD register, for use inside kernels.
 
 A colour is a `Vec4`, so a kernel says `wanted - shown` and the CPU does it in one instruction.
-These are LLVM's portable vector instructions, with no fused or reordered arithmetic, so a result
-never depends on how a loop was unrolled.
+A `Vec8` is one number of each of eight candidates. These are LLVM's portable vector instructions,
+with no fused or reordered arithmetic, so a result never depends on how a loop was unrolled.
 """
 
 import operator
 from collections.abc import Callable
-from typing import Any, Protocol, TypeAlias
+from functools import partial
+from typing import Any, Protocol, Self, TypeAlias
 
 import numpy as np
 from llvmlite import ir
@@ -16,161 +17,187 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 Vectors: TypeAlias = NDArray[np.float32]
-"""A C-contiguous array whose last axis has length 4."""
+"""A C-contiguous array whose last axis is one vector."""
 
 
-BLOCK = 8
-"""How many words `copy_block` copies."""
+class _Arithmetic(Protocol):
+    """A plain number stands for itself in every lane."""
+
+    def __add__(self, other: Self | float) -> Self: ...
+    def __sub__(self, other: Self | float) -> Self: ...
+    def __mul__(self, other: Self | float) -> Self: ...
+    def __truediv__(self, other: Self | float) -> Self: ...
 
 
-class Vec4(Protocol):
-    def __add__(self, other: "Lanes") -> "Vec4": ...
-    def __sub__(self, other: "Lanes") -> "Vec4": ...
-    def __mul__(self, other: "Lanes") -> "Vec4": ...
-    def __truediv__(self, other: "Lanes") -> "Vec4": ...
+class Vec4(_Arithmetic, Protocol): ...
 
 
-Lanes: TypeAlias = Vec4 | float
-"""A number stands for itself in all four lanes."""
+class Vec8(_Arithmetic, Protocol): ...
 
 
-class _Vec4Type(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__("Vec4")
+class _VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self, width: int) -> None:
+        super().__init__(f"Vec{width}")
+        self.width = width
 
 
-_VEC4 = _Vec4Type()
-_WORDS = object()
+register_model(_VectorType)(
+    lambda manager, kind: models.PrimitiveModel(manager, kind, _floats(kind.width))
+)
+
+# What a function takes or gives, besides numba's own types.
+_VEC4, _VEC8 = _VectorType(4), _VectorType(8)
+_LIKE_FIRST, _ARRAY = "a vector like the first argument", "a pointer to an array's first element"
 _INT = ir.IntType(32)
-_INTS = ir.VectorType(_INT, 4)
-_BYTES = ir.VectorType(ir.IntType(8), 4)
-_FLOATS = ir.VectorType(ir.FloatType(), 4)
-register_model(_Vec4Type)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
 
 
 def _define(emit: Callable[..., Any], result: Any, *kinds: Any, function: Any = None) -> Any:
     """A function, or an overload of an operator, that compiles to `emit(builder, *arguments)`."""
-    is_operator = function is not None
 
     def only_in_kernels(*_: object) -> None:
-        raise TypeError("Vec4 exists only inside kernels")
+        raise TypeError("vectors exist only inside kernels")
 
-    def typer(a: Any, b: Any = None, c: Any = None, d: Any = None, e: Any = None) -> Any:
-        return result if a == _VEC4 or not is_operator else None
+    def typer(a: Any, b: Any = None, c: Any = None, d: Any = None) -> Any:
+        if kinds[0] is _LIKE_FIRST and not isinstance(a, _VectorType):
+            return None
+        return a if result is _LIKE_FIRST else result
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        arguments = zip(values, signature.args, kinds, strict=True)
+        wanted = (signature.args[0] if kind is _LIKE_FIRST else kind for kind in kinds)
+        arguments = zip(values, signature.args, wanted, strict=True)
         emitted = emit(builder, *(_convert(context, builder, *argument) for argument in arguments))
         return context.get_dummy_value() if result is types.none else emitted
 
     function = function or only_in_kernels
     type_callable(function)(lambda context: typer)
-    first = _Vec4Type if is_operator else types.Any
+    first = _VectorType if kinds[0] is _LIKE_FIRST else types.Any
     lower_builtin(function, first, *[types.Any] * (len(kinds) - 1))(lower)
     return function
 
 
 def _convert(context: Any, builder: Any, value: Any, given: Any, kind: Any) -> Any:
-    if kind is types.Array:
-        if given.layout != "C" or given.dtype != types.float32:
-            raise TypeError("vectors live in C-contiguous float32 arrays")
-        first = context.make_array(given)(context, builder, value).data
-        return builder.bitcast(first, _FLOATS.as_pointer())
-    if kind is _WORDS:
-        if given.layout != "C" or given.dtype != types.uint32:
-            raise TypeError("words live in C-contiguous uint32 arrays")
+    if kind is _ARRAY:
+        if given.layout != "C" or given.dtype not in (types.float32, types.int16):
+            raise TypeError("vectors live in C-contiguous arrays of float32 or int16")
         return context.make_array(given)(context, builder, value).data
-    if kind is _VEC4 and given != _VEC4:
-        return _gather(builder, *[context.cast(builder, value, given, types.float32)] * 4)
+    if isinstance(kind, _VectorType) and given != kind:
+        return _gather(builder, *[context.cast(builder, value, given, types.float32)] * kind.width)
     return context.cast(builder, value, given, kind)
 
 
+def _floats(width: int) -> Any:
+    return ir.VectorType(ir.FloatType(), width)
+
+
+def _ints(width: int, bits: int = 32) -> Any:
+    return ir.VectorType(ir.IntType(bits), width)
+
+
 def _gather(builder: Any, *lanes: Any) -> Any:
-    vector = ir.Constant(_FLOATS, ir.Undefined)
+    vector = _floats(len(lanes))(ir.Undefined)
     for position, value in enumerate(lanes):
         vector = builder.insert_element(vector, value, _INT(position))
     return vector
 
 
-def _load(builder: Any, first: Any, index: Any) -> Any:
-    return builder.load(builder.gep(first, [index]), align=4)
+def _address(builder: Any, first: Any, index: Any, width: int) -> Any:
+    vectors = ir.VectorType(first.type.pointee, width).as_pointer()
+    return builder.gep(builder.bitcast(first, vectors), [index])
+
+
+def _load(width: int, builder: Any, first: Any, index: Any) -> Any:
+    vector = builder.load(_address(builder, first, index, width), align=2)
+    return vector if vector.type == _floats(width) else builder.sitofp(vector, _floats(width))
 
 
 def _store(builder: Any, first: Any, index: Any, vector: Any) -> None:
-    builder.store(vector, builder.gep(first, [index]), align=4)
+    builder.store(vector, _address(builder, first, index, vector.type.count), align=2)
 
 
-def _total(builder: Any, vector: Any) -> Any:
-    for order in ([2, 3, 0, 1], [1, 0, 3, 2]):
-        vector = builder.fadd(vector, builder.shuffle_vector(vector, vector, _INTS(order)))
+def _fold(combine: Callable[..., Any], builder: Any, vector: Any) -> Any:
+    width = step = vector.type.count
+    while step := step // 2:
+        order = _ints(width)([position ^ step for position in range(width)])
+        vector = combine(builder, vector, builder.shuffle_vector(vector, vector, order))
     return builder.extract_element(vector, _INT(0))
 
 
-def _pick(comparison: str) -> Callable[..., Any]:
-    return lambda builder, a, b: builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
+def _pick(comparison: str, builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(comparison, a, b), a, b)
+
+
+def _if_equal(builder: Any, a: Any, b: Any, equal: Any, otherwise: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("==", a, b), equal, otherwise)
+
+
+def _at_most(builder: Any, vector: Any, limit: Any) -> Any:
+    lanes = builder.bitcast(builder.fcmp_ordered("<=", vector, limit), ir.IntType(8))
+    return builder.zext(lanes, ir.IntType(64))
 
 
 def _truncate(builder: Any, vector: Any) -> Any:
-    return builder.sitofp(builder.fptosi(vector, _INTS), _FLOATS)
+    return builder.sitofp(builder.fptosi(vector, _ints(4)), _floats(4))
 
 
 def _channels(builder: Any, rgba: Any) -> Any:
-    return builder.uitofp(builder.bitcast(rgba, _BYTES), _FLOATS)
+    return builder.uitofp(builder.bitcast(rgba, _ints(4, 8)), _floats(4))
 
 
-def _rgba(builder: Any, vector: Any) -> Any:
-    return builder.bitcast(builder.trunc(builder.fptosi(vector, _INTS), _BYTES), _INT)
+def _pack(builder: Any, vector: Any) -> Any:
+    return builder.bitcast(builder.trunc(builder.fptosi(vector, _ints(4)), _ints(4, 8)), _INT)
 
 
 def _bits(builder: Any, vector: Any) -> Any:
-    return builder.sitofp(builder.bitcast(vector, _INTS), _FLOATS)
+    return builder.sitofp(builder.bitcast(vector, _ints(4)), _floats(4))
 
 
 def _from_bits(builder: Any, vector: Any) -> Any:
-    return builder.bitcast(builder.fptosi(vector, _INTS), _FLOATS)
+    return builder.bitcast(builder.fptosi(vector, _ints(4)), _floats(4))
 
 
-def _copy_block(builder: Any, target: Any, to: Any, source: Any, start: Any, tag: Any) -> None:
-    block = ir.VectorType(_INT, BLOCK)
-    words, place = (
-        builder.bitcast(builder.gep(array, [at]), block.as_pointer())
-        for array, at in ((source, start), (target, to))
-    )
-    first = builder.insert_element(block(ir.Undefined), tag, _INT(0))
-    tags = builder.shuffle_vector(first, first, block(None))
-    builder.store(builder.or_(builder.load(words, align=4), tags), place, align=4)
-
-
+_SAME = (_LIKE_FIRST,) * 3  # (vector, vector) -> vector
 for _name in ("add", "sub", "mul", "truediv"):
     _emit = getattr(ir.IRBuilder, "f" + _name.removeprefix("true"))
-    _define(_emit, _VEC4, _VEC4, _VEC4, function=getattr(operator, _name))
-    _define(_emit, _VEC4, _VEC4, _VEC4, function=getattr(operator, "i" + _name))
+    _define(_emit, *_SAME, function=getattr(operator, _name))
+    _define(_emit, *_SAME, function=getattr(operator, "i" + _name))
 
 vec4: Callable[[Any, Any, Any, Any], Vec4] = _define(_gather, _VEC4, *[types.float32] * 4)
 repeat: Callable[[Any], Vec4] = _define(lambda builder, vector: vector, _VEC4, _VEC4)
+repeat8: Callable[[Any], Vec8] = _define(lambda builder, vector: vector, _VEC8, _VEC8)
 lane: Callable[[Vec4, int], float] = _define(
     ir.IRBuilder.extract_element, types.float32, _VEC4, types.int32
 )
-total: Callable[[Vec4], float] = _define(_total, types.float32, _VEC4)
-lower: Callable[[Vec4, Lanes], Vec4] = _define(_pick("<"), _VEC4, _VEC4, _VEC4)
-higher: Callable[[Vec4, Lanes], Vec4] = _define(_pick(">"), _VEC4, _VEC4, _VEC4)
-truncate: Callable[[Vec4], Vec4] = _define(_truncate, _VEC4, _VEC4)
 
-# The n-th vector of an array, counting through all its leading axes.
-load: Callable[[Vectors, Any], Vec4] = _define(_load, _VEC4, types.Array, types.intp)
-store: Callable[[Vectors, Any, Lanes], None] = _define(
-    _store, types.none, types.Array, types.intp, _VEC4
+# Lane by lane, for either width.
+lower: Callable[[Vec4, Vec4 | float], Vec4] = _define(partial(_pick, "<"), *_SAME)
+higher: Callable[[Vec4, Vec4 | float], Vec4] = _define(partial(_pick, ">"), *_SAME)
+truncate: Callable[[Vec4], Vec4] = _define(_truncate, _VEC4, _VEC4)
+if_equal: Callable[[Vec8, Any, Any, Any], Vec8] = _define(_if_equal, _VEC8, *[_VEC8] * 4)
+
+# Across the lanes. `at_most` gives one bit for each.
+total: Callable[[Vec4], float] = _define(partial(_fold, ir.IRBuilder.fadd), types.float32, _VEC4)
+least: Callable[[Vec8], float] = _define(partial(_fold, partial(_pick, "<")), types.float32, _VEC8)
+at_most: Callable[[Vec8, float], int] = _define(_at_most, types.int64, _VEC8, _VEC8)
+
+# The n-th vector of an array, counting through all its leading axes. Loads take int16 too.
+load: Callable[[Vectors, Any], Vec4] = _define(partial(_load, 4), _VEC4, _ARRAY, types.intp)
+load8: Callable[[NDArray[Any], Any], Vec8] = _define(partial(_load, 8), _VEC8, _ARRAY, types.intp)
+store: Callable[[Vectors, Any, Vec4 | float], None] = _define(
+    _store, types.none, _ARRAY, types.intp, _VEC4
+)
+store8: Callable[[Vectors, Any, Vec8], None] = _define(
+    _store, types.none, _ARRAY, types.intp, _VEC8
 )
 
 # A packed RGBA pixel as four numbers from 0 to 255, and back.
 channels: Callable[[Any], Vec4] = _define(_channels, _VEC4, types.uint32)
-pack: Callable[[Vec4], int] = _define(_rgba, types.uint32, _VEC4)
+pack: Callable[[Vec4], int] = _define(_pack, types.uint32, _VEC4)
 
 # A float's bit pattern read as a number, which is close to its logarithm, and back.
 bits: Callable[[Vec4], Vec4] = _define(_bits, _VEC4, _VEC4)
 from_bits: Callable[[Vec4], Vec4] = _define(_from_bits, _VEC4, _VEC4)
 
-# (target, to, source, start, tag): copies `BLOCK` uint32 words, each or-ed with the tag.
-copy_block: Callable[[Any, Any, Any, Any, Any], None] = _define(
-    _copy_block, types.none, _WORDS, types.intp, _WORDS, types.intp, types.uint32
+# The place of a number's lowest set bit, to walk the lanes that `at_most` found.
+first_bit: Callable[[int], int] = _define(
+    lambda builder, number: builder.cttz(number, ir.IntType(1)(1)), types.int64, types.int64
 )
