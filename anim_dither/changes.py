@@ -12,21 +12,31 @@ CELL = 4
 """Sensitivity is judged in square cells this many pixels wide."""
 
 
+def to_pixels(cells: Mask, shape: tuple[int, ...]) -> Mask:
+    """Each cell's value for all its pixels, in a frame of this (height, width)."""
+    four_of_each = (cells.astype(np.uint32) * np.uint32(0x01010101)).view(np.bool_)
+    return four_of_each[:, : shape[1]].repeat(CELL, axis=0)[: shape[0]]
+
+
 @dataclass(frozen=True, eq=False)
 class Freedom:
     """How far a writer may stray from a delta's picture to save bytes.
 
     Attributes:
-        aim: The true colours that errors are measured against.
+        aim: The colours that errors are measured against.
         free: The pixels that may differ from the picture. All others must show it exactly.
-        weights: (cell rows, cell columns, 4): what one squared unit of error on each perceptual
-            axis is worth, in bits.
+        moved: The pixels that the promise of stability would let change: `free`, and those held.
+        weights: (cell rows, cell columns, 4): the bits that a squared unit of error is worth. The
+            first three are for blurred error on each perceptual axis, the last for the lightness
+            or alpha of one pixel alone.
+        flaws: For each cell, what the dither's own error is worth, in bits a pixel.
     """
 
     aim: Pixels
     free: Mask
+    moved: Mask
     weights: NDArray[np.float32]
-    prices: NDArray[np.float32]
+    flaws: NDArray[np.float32]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,22 +44,24 @@ class Delta:
     """One frame, as a change to the canvas that the viewer has.
 
     Attributes:
-        picture: The whole frame as it should be seen.
+        picture: The whole frame as it should be seen, as palette indices.
         changed: Where the picture differs from the canvas; everywhere in the first frame.
         rect: The bounds of `changed`; empty when nothing changed.
         duration: Seconds.
+        source_frames: How many identical frames of the source it stands for.
+        canvas: What it is drawn on; None for the first frame.
         vanishing: The bounds of the pixels that turn clear in the next frame.
-        freedom: None when the picture must be shown exactly.
-        canvas: What this frame is drawn on; None for the first.
+        freedom: For the package's own writers; None when the picture must be shown exactly.
     """
 
     picture: Indices
     changed: Mask
     rect: Rect
     duration: Fraction
+    source_frames: int = 1
+    canvas: Indices | None = None
     vanishing: Rect = field(default_factory=Rect)
     freedom: Freedom | None = None
-    canvas: Indices | None = None
 
     @property
     def indices(self) -> Indices:

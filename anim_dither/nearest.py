@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.clip import packed
+from anim_dither.clip import Indices, packed
 from anim_dither.color import Palette
-from anim_dither.kernel import called, inlined
+from anim_dither.kernel import called, inlined, kernel
 from anim_dither.limits import MAX_COLORS
 from anim_dither.perceptual import to_points
 from anim_dither.vector import Vec4, Vectors, higher, lane, load, lower, total, truncate, vec4
@@ -16,9 +16,9 @@ NO_ENTRY = -1
 
 # Opaque answers are remembered in a grid that covers sRGB, with a margin for carried error. It is
 # finest along lightness, where a palette's entries lie closest.
-_GRID_START = np.array([-32, -48, -96, 0], np.float32)
+_GRID_START = np.array([-32, -48, -160, 0], np.float32)
 _GRID_STEP = np.array([1, 2, 2, 1], np.float32)
-_GRID_SIZE = np.array([320, 64, 128, 1], np.float32)
+_GRID_SIZE = np.array([320, 64, 192, 1], np.float32)
 _GRID_SCALE = 1 / _GRID_STEP
 _GRID_OFFSET = 0.5 - _GRID_START / _GRID_STEP
 _GRID_STRIDE = np.array([1, _GRID_SIZE[0], _GRID_SIZE[0] * _GRID_SIZE[1], 0], np.float32)
@@ -79,6 +79,19 @@ def by_axis(points: Vectors) -> NDArray[np.float32]:
     axes = np.full((4, MAX_COLORS), _FAR, np.float32)
     axes[:, : len(points)] = points.T
     return axes
+
+
+def nearest_entries(points: Vectors, entries: Vectors) -> tuple[Indices, NDArray[np.float32]]:
+    """Each point's nearest entry and its squared distance, which is huge if there are none."""
+    found, axes = np.empty(len(points), np.uint8), by_axis(entries)
+    _search_all(axes, points, found)
+    return found, np.square(points - axes.T[found]).sum(axis=1)
+
+
+@kernel
+def _search_all(axes: NDArray[np.float32], points: Vectors, found: Indices) -> None:
+    for at in range(len(found)):
+        found[at] = search(axes, load(points, at))
 
 
 @called

@@ -21,7 +21,7 @@ from anim_dither.vector import (
     pack,
     repeat,
     store,
-    truncate,
+    vec4,
 )
 
 OPAQUE = 0xFF000000
@@ -32,7 +32,7 @@ _CONES = np.array([[0.3, 0.622, 0.078], [0.23, 0.692, 0.078], [0.2434, 0.2048, 0
 _DARK_RESPONSE = 0.0038  # Keeps the cube root from being infinitely steep at black.
 _LIGHTNESS_SCALE = 300  # Spreads black to white over about 255 units.
 _RED_GREEN_SCALE = 8  # The two colour scales scored best across filmed, drawn and screen clips.
-_BLUE_YELLOW_SCALE = 1.1
+_BLUE_YELLOW_SCALE = 1.6
 _CLEARNESS_SCALE = 0.5  # Black and white backgrounds lie half the range away from mid-grey.
 _BACKGROUND = 128
 
@@ -116,15 +116,13 @@ def perceive_many(pixels: NDArray[np.uint32], count: int, points: Vectors) -> No
 
 
 @inlined
-def perceive_mean(color: Vec4) -> Vec4:
-    """The point of a colour whose channels lie between whole levels."""
-    whole = truncate(color + 0.5)
-    rest = color - whole
+def perceive_step(levels: Vec4) -> Vec4:
+    """Roughly how far a small change of red, green, blue and alpha moves a point."""
     return (
-        perceive(pack(whole))
-        + repeat(lane(rest, 0)) * load(_SLOPES, 0)
-        + repeat(lane(rest, 1)) * load(_SLOPES, 1)
-        + repeat(lane(rest, 2)) * load(_SLOPES, 2)
+        repeat(lane(levels, 0)) * load(_SLOPES, 0)
+        + repeat(lane(levels, 1)) * load(_SLOPES, 1)
+        + repeat(lane(levels, 2)) * load(_SLOPES, 2)
+        + levels * vec4(0, 0, 0, -_CLEARNESS_SCALE)
     )
 
 

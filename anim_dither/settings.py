@@ -29,6 +29,7 @@ SettingValue: TypeAlias = (
 """What a keyword may be. Each option's parser checks the rest."""
 
 DEFAULT_QUALITY = 70
+EXACT_QUALITY = 100
 DEFAULT_TILE = 16
 _LONGEST_QUOTE = 60  # Keeps an error about a huge value on one line.
 
@@ -194,8 +195,8 @@ class Settings:
     def quality_for(self, palette: Palette) -> int:
         """Colours that fit are kept exactly, unless the user asks for less."""
         if self.dither == "article":
-            return 100
-        return self.quality or (100 if palette.exact else DEFAULT_QUALITY)
+            return EXACT_QUALITY
+        return self.quality or (EXACT_QUALITY if palette.exact else DEFAULT_QUALITY)
 
     def given(self) -> list[Option[Any]]:
         """The options that are not at their default."""

@@ -4,6 +4,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from typing import Self, TypeVar
 
 T = TypeVar("T")
@@ -17,6 +18,7 @@ class Workers:
 
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or _usable_cores()
+        self._deferred: deque[Callable[[], None]] = deque()
         self._pool = ThreadPoolExecutor(self.threads, "anim-dither")
 
     def __enter__(self) -> Self:
@@ -27,9 +29,10 @@ class Workers:
 
     def each(self, work: Callable[[T], R], parts: Sequence[T]) -> list[R]:
         """Work on all parts of one frame. The caller takes whatever no thread has begun."""
-        if self.threads == 1 or len(parts) < 2:
+        if self.threads == 1 or not parts:
             return [work(part) for part in parts]
         futures = {at: self._pool.submit(work, parts[at]) for at in range(1, len(parts))}
+        self._start_deferred()
         done = {0: work(parts[0])}
         for at in reversed(futures):
             if futures[at].cancel():
@@ -41,13 +44,29 @@ class Workers:
         if self.threads == 1:
             yield from map(work, items)
             return
-        pending: deque[Future[R]] = deque()
+        started: deque[Future[R]] = deque()
+        waiting = 0
         for item in items:
-            pending.append(self._pool.submit(work, item))
-            if len(pending) > min(self.threads, _MOST_AHEAD):
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+            self._deferred.append(partial(self._start, started, work, item))
+            waiting += 1
+            if waiting > min(self.threads, _MOST_AHEAD):
+                yield self._next_of(started)
+                waiting -= 1
+        for _ in range(waiting):
+            yield self._next_of(started)
+
+    def _start(self, started: deque[Future[R]], work: Callable[[T], R], item: T) -> None:
+        started.append(self._pool.submit(work, item))
+
+    def _start_deferred(self) -> None:
+        """Work on later frames queues behind this frame's, and fills the cores as that runs out."""
+        while self._deferred:
+            self._deferred.popleft()()
+
+    def _next_of(self, started: deque[Future[R]]) -> R:
+        if not (started and started[0].done()):
+            self._start_deferred()
+        return started.popleft().result()
 
 
 def _usable_cores() -> int:

@@ -1,64 +1,56 @@
 """The hold: keeping the canvas's cells where repainting them would not be worth its bytes."""
 
-from typing import NamedTuple
-
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither import tuning
 from anim_dither.changes import CELL
 from anim_dither.clip import Indices, Mask, Pixels, packed
-from anim_dither.delta.cells import Cells, as_lightness, cell_pixel, to_pixels
+from anim_dither.color import Palette
+from anim_dither.delta.cells import Cells, Plane, as_lightness, cell_pixel
 from anim_dither.kernel import kernel
-from anim_dither.perceptual import perceive_mean
-from anim_dither.vector import Vectors, channels, lane, load, repeat, store, total
+from anim_dither.perceptual import perceive_step
+from anim_dither.vector import Vectors, channels, lane, load, repeat, total
+
+_TINT_GAIN = 10  # An error that a whole cell shares does not blur away, so it counts many times.
+_REPAINT_BITS = 0.5  # A pixel. Well under the real cost: a writer's matcher weighs the close calls.
+_DITHER_LUCK = 1.1  # Two dithers of one colour differ by chance, which is no reason to repaint.
 
 
-def flaws(source: Pixels, cells: Cells, picture: Indices, levels: Vectors, weights: Vectors) -> NDArray[np.float32]:
-    """What each cell's error in this picture is worth, in bits a pixel."""
-    tints = np.empty_like(cells.means)
-    costs = np.empty_like(cells.texture)
-    _compare(packed(source), cells.means, picture, levels, tints, costs)
-    _price(tints, weights, costs, tuning.T)
-    tuning.tints = tints
+def flaws(source: Pixels, cells: Cells, picture: Indices, palette: Palette, weights: Vectors) -> Plane:
+    """What this picture's error is worth in each cell that moved, in bits a pixel."""
+    costs = np.zeros_like(cells.texture)
+    _price(packed(source), cells.moved, picture, palette.colors.astype(np.float32), weights, costs)
     return costs
 
 
-def worth_repainting(kept: NDArray[np.float32], fresh: NDArray[np.float32], shape: tuple[int, ...]) -> Mask:
-    T = tuning.T
-    cells = kept - fresh > np.float32(T.hold)
-    return to_pixels(cells, shape)
+def worth_repainting(kept: Plane, fresh: Plane) -> Mask:
+    """Cells are compared with the source, never with the frame before, so no error piles up."""
+    return kept > fresh * np.float32(_DITHER_LUCK) + np.float32(_REPAINT_BITS)
 
 
 @kernel
-def _compare(source, means, picture, levels, tints, noise) -> None:
+def _price(
+    source: NDArray[np.uint32],
+    moved: NDArray[np.uint16],
+    picture: Indices,
+    colors: Vectors,
+    weights: Vectors,
+    costs: Plane,
+) -> None:
     height, width = source.shape
-    rows, columns = noise.shape
+    rows, columns = costs.shape
     for row in range(rows):
         for column in range(columns):
+            if not moved[row, column]:
+                continue
             sums = squares = repeat(0)
             for down in range(CELL):
                 y = cell_pixel(row, down, height)
                 for across in range(CELL):
                     x = cell_pixel(column, across, width)
-                    shown = load(levels, picture[y, x])
-                    error = channels(source[y, x]) - shown
-                    sums += shown
+                    error = channels(source[y, x]) - load(colors, picture[y, x])
+                    sums += error
                     squares += error * error
-            cell = row * columns + column
-            store(tints, cell, load(means, cell) - perceive_mean(sums * (1 / CELL**2)))
-            noise[row, column] = as_lightness(squares * (1 / CELL**2))
-
-
-@kernel
-def _price(tints, weights, costs, T) -> None:
-    rows, columns = costs.shape
-    for row in range(rows):
-        for column in range(columns):
-            wide = repeat(0)
-            for y in (max(row - 1, 0), row, min(row + 1, rows - 1)):
-                for x in (max(column - 1, 0), column, min(column + 1, columns - 1)):
-                    wide += load(tints, y * columns + x)
-            cell = row * columns + column
-            tint, weight = load(tints, cell), load(weights, cell)
-            costs[row, column] = total((tint * tint * T.hmean + wide * wide * (T.hblur / 81)) * weight) + costs[row, column] * lane(weight, 3) * T.hpix
+            tint, weight = perceive_step(sums * (1 / CELL**2)), load(weights, row * columns + column)
+            noise = as_lightness(squares * (1 / CELL**2)) * lane(weight, 3)
+            costs[row, column] = total(tint * tint * weight * _TINT_GAIN) + noise

@@ -9,24 +9,27 @@ from itertools import islice
 import numpy as np
 
 from anim_dither.clip import Frame, Mask, Pixels, packed
-from anim_dither.delta.cells import Cells
+from anim_dither.delta.cells import Cells, measure_cells
 
 
 @dataclass(frozen=True, eq=False)
 class Moment:
-    """A source frame that differs from the one before it.
+    """A run of identical source frames.
 
     Attributes:
-        moved: Where it differs; everywhere in the first frame.
-        before: The previous frame; itself for the first.
-        cells: Its statistics, when a tolerance needs them.
+        moved: Where it differs from the moment before; everywhere in the first.
+        cells: Its statistics, once they are measured.
     """
 
     pixels: Pixels
-    duration: Fraction
+    before: Pixels | None
     moved: Mask
-    before: Pixels
+    duration: Fraction
+    frames: int = 1
     cells: Cells | None = None
+
+    def measured(self) -> "Moment":
+        return replace(self, cells=measure_cells(self.pixels, self.before, float(self.duration)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +53,12 @@ def distinct_moments(frames: Iterable[Frame]) -> Iterator[Moment]:
     for frame in frames:
         if held is None:
             everywhere = np.ones(frame.pixels.shape[:2], np.bool_)
-            held = Moment(frame.pixels, frame.duration, everywhere, frame.pixels)
+            held = Moment(frame.pixels, None, everywhere, frame.duration)
         elif (moved := packed(frame.pixels) != packed(held.pixels)).any():
             yield held
-            held = Moment(frame.pixels, frame.duration, moved, held.pixels)
+            held = Moment(frame.pixels, held.pixels, moved, frame.duration)
         else:
-            held = replace(held, duration=held.duration + frame.duration)
+            held = replace(held, duration=held.duration + frame.duration, frames=held.frames + 1)
     if held:
         yield held
 
@@ -68,6 +71,6 @@ def look_ahead(moments: Iterator[Moment], depth: int) -> Iterator[Outlook]:
         now = window.popleft()
         future = [*(moment.cells for moment in window if moment.cells), *past]
         yield Outlook(now, window[0].pixels if window else first, tuple(future[:depth]))
-        if now.cells:
+        if now.cells and now.before is not None:
             past.appendleft(now.cells)
         window.extend(islice(moments, 1))

@@ -1,54 +1,92 @@
-"""What an error is worth, cell by cell: more where the picture is smooth, and where it will stay."""
+"""What an error is worth in bits: more where the picture is smooth, and where it will stay."""
 
 import numpy as np
+from numpy import float32
 from numpy.typing import NDArray
 
-from anim_dither import tuning
 from anim_dither.delta.cells import Cells, Plane
 from anim_dither.kernel import inlined, kernel
 from anim_dither.vector import Vectors
 
-_USUAL_SECONDS = 0.1
-_LONGEST_LIFE = 40
-f = np.float32
+# The dial: the squared error, in a smooth area for one frame, that is traded for one bit.
+_QUALITIES = (1, 10, 30, 50, 70, 90, 100)
+_TOLERANCES = (280, 190, 85, 40, 19, 5.5, 1)
+
+# The numbers below were fitted together, for the fewest bytes at equal SSIMULACRA2 score on
+# filmed, drawn and screen clips. Each has a broad optimum.
+_TEXTURE_HIDING_NOISE = 50  # The variance that hides half of a single pixel's error.
+_DETAIL_SHARE = 0.1  # The part of that error which no texture hides: it is lost detail.
+_VARIANCE_HIDING_BLOTCHES = 125  # The variance that hides half of a blurred error.
+_AXIS_WEIGHTS = (0.8, 0.35, 0.4)  # Of blurred errors, against a single pixel's lightness.
+_LIFE_POWER = 0.45  # Under 1, because a pixel that was painted badly can often be painted again.
+_UNREST_PER_MOTION = 0.4  # At an unrest of 1, half of a cell is taken to be repainted.
+_UNREST_KEPT = 0.5  # From frame to frame, so that steady drift counts for more than noise.
+
+_USUAL_SECONDS = 0.1  # A frame that shows longer than this counts as several.
+_MOST_FRAMES_FOR_ONE = 40  # A long pause is not worth an exact copy.
 
 
-def weigh(now: Cells, future: tuple[Cells, ...], worth: float) -> Vectors:
-    """The bits that one squared unit of error is worth, for each cell and axis."""
-    T = tuning.T32()
+def weigh(now: Cells, future: tuple[Cells, ...], quality: float) -> Vectors:
+    """`Freedom.weights`, averaged over the frames in which what is painted now will be seen.
+
+    So the pixels that a moving object uncovers are painted as the smooth background that they
+    will be, not as the busy edge that they are.
+    """
     unit = min(_USUAL_SECONDS, now.seconds, *(cells.seconds for cells in future))
-    life, sharp, blurred, unrest = np.zeros((4, now.texture.size), f)
-    waiting = now.moved.ravel().copy()
-    each = f(1) / np.maximum(np.bitwise_count(waiting), 1).astype(f)
+    unrest, life, noise, blotches = np.zeros((4, now.texture.size), float32)
+    frozen = now.moved.ravel().copy()
+    pixel_share = float32(1) / np.maximum(np.bitwise_count(frozen), 1).astype(float32)
     for cells in (now, *future):
+        motion = np.zeros_like(life) if cells is now else cells.motion.ravel()
         if cells is not now:
-            waiting &= ~cells.moved.ravel()
-        rate = f(0 if cells is now else T.tau * worth**T.tpow * 0.035**(1-T.tpow))
-        _outlast(cells.texture.ravel(), cells.contrast.ravel(), cells.motion.ravel(), waiting, each, f(min(cells.seconds / unit, _LONGEST_LIFE)), rate, unrest, life, sharp, blurred, T)
-    scale = f(worth) * life ** T.life
-    sharp /= life
-    blurred /= life
-    chroma = scale * np.sqrt(np.sqrt(blurred))
-    lanes = [scale * blurred * T.wy, chroma * T.wx, chroma * T.wb, scale * (sharp + T.pfloor)]
-    return np.stack(lanes, axis=1).reshape(now.means.shape)
+            frozen &= ~cells.moved.ravel()
+        frames = float32(min(cells.seconds / unit, _MOST_FRAMES_FOR_ONE))
+        seen = cells.texture.ravel(), cells.contrast.ravel(), motion
+        _add_frame(*seen, frozen, pixel_share, frames, unrest, life, noise, blotches)
 
-
-@inlined
-def _count_bits(bits):
-    pairs = np.int32(bits - (bits >> 1 & 0x5555))
-    fours = np.int32((pairs & 0x3333) + (pairs >> 2 & 0x3333))
-    eights = np.int32(fours + (fours >> 4) & 0x0F0F)
-    return np.int32(eights + (eights >> 8) & 31)
+    tolerance = np.exp(np.interp(quality, _QUALITIES, np.log(_TOLERANCES)))
+    worth = life ** float32(_LIFE_POWER) / float32(tolerance)
+    blotches /= life
+    tints = np.sqrt(np.sqrt(blotches))  # Texture hardly hides a wrong hue.
+    weights = np.empty((len(life), 4), float32)
+    for axis, shown in enumerate((blotches, tints, tints)):
+        weights[:, axis] = worth * shown * _AXIS_WEIGHTS[axis]
+    weights[:, 3] = worth * noise / life
+    return weights.reshape(*now.texture.shape, 4)
 
 
 @kernel
-def _outlast(texture, contrast, motion, waiting, each, frames, rate, unrest, life, sharp, blurred, T) -> None:
+def _add_frame(
+    texture: Plane,
+    contrast: Plane,
+    motion: Plane,
+    frozen: NDArray[np.uint16],
+    pixel_share: Plane,
+    frames: float32,
+    unrest: Plane,
+    life: Plane,
+    noise: Plane,
+    blotches: Plane,
+) -> None:
+    """Add how much of each cell lives to this frame, and how plainly its errors show there."""
+    one = float32(1)
     for cell in range(len(life)):
-        seen_sharp = f(1) / (f(1) + T.pfine * texture[cell])
-        seen_blurred = f(1) / (f(1) + T.fine * texture[cell] + T.coarse * contrast[cell])
-        unrest[cell] = max(unrest[cell], unrest[cell] * T.accum + motion[cell] * rate * (seen_sharp + T.pfloor))
-        frozen = f(_count_bits(waiting[cell])) * each[cell] * T.frozen
-        share = frames * max(frozen, f(1) / (f(1) + unrest[cell] * unrest[cell]))
-        life[cell] += share
-        sharp[cell] += share * seen_sharp
-        blurred[cell] += share * seen_blurred
+        hidden = texture[cell] * float32(1 / _TEXTURE_HIDING_NOISE)
+        noise_shown = one / (one + hidden) + float32(_DETAIL_SHARE)
+        stirred = motion[cell] * noise_shown * float32(_UNREST_PER_MOTION)
+        unrest[cell] = max(unrest[cell], unrest[cell] * float32(_UNREST_KEPT) + stirred)
+        # A pixel whose source stays exactly the same cannot be repainted, whatever is beside it.
+        stuck = float32(_count_bits(frozen[cell])) * pixel_share[cell]
+        alive = frames * max(stuck, one / (one + unrest[cell] * unrest[cell]))
+        life[cell] += alive
+        noise[cell] += alive * noise_shown
+        hidden = (texture[cell] + contrast[cell]) * float32(1 / _VARIANCE_HIDING_BLOTCHES)
+        blotches[cell] += alive / (one + hidden)
+
+
+@inlined
+def _count_bits(bits: int) -> np.int32:
+    pairs = bits - (bits >> 1 & 0x5555)
+    fours = (pairs & 0x3333) + (pairs >> 2 & 0x3333)
+    eights = (fours + (fours >> 4)) & 0x0F0F
+    return np.int32((eights + (eights >> 8)) & 31)

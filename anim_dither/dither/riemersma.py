@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from anim_dither.clip import Indices, Mask, Pixels, packed
 from anim_dither.color import Palette
+from anim_dither.dither.gamut import Gamut, make_gamut, within
 from anim_dither.dither.method import Ditherer
 from anim_dither.dither.tiles import TileGroup, cut_tiles
 from anim_dither.dither.weights import Weights, choose_weights
@@ -19,6 +20,8 @@ from anim_dither.vector import Vectors, load, store
 
 # Each step waits for the one before it, so this many tiles take turns to keep the core busy.
 _ABREAST = 32
+# A palette this small is dithered hard enough to smear the colours that lie outside it.
+_COARSE_COLORS = 64
 
 
 class _Walkers(NamedTuple):
@@ -34,6 +37,7 @@ class _Walkers(NamedTuple):
 def riemersma(palette: Palette, settings: Settings) -> Ditherer:
     lookup = make_lookup(palette)
     weights = choose_weights(settings, len(lookup.solid))
+    gamut = make_gamut(palette) if len(palette) <= _COARSE_COLORS else None
 
     @lru_cache(maxsize=1)
     def tiles(height: int, width: int) -> list[TileGroup]:
@@ -53,7 +57,7 @@ def riemersma(palette: Palette, settings: Settings) -> Ditherer:
                 corners = corners.copy()
                 corners = corners[: _keep_needed(corners, path, needed.ravel())]
             group = TileGroup(corners, path)
-            _walk(packed(pixels).ravel(), group, lookup, weights, walkers, indices.ravel())
+            _walk(packed(pixels).ravel(), group, lookup, gamut, weights, walkers, indices.ravel())
         return indices
 
     return dither
@@ -77,6 +81,7 @@ def _walk(
     pixels: NDArray[np.uint32],
     tiles: TileGroup,
     lookup: Lookup,
+    gamut: Gamut | None,
     weights: Weights,
     walkers: _Walkers,
     indices: Indices,
@@ -92,18 +97,21 @@ def _walk(
             for tile in range(count):
                 colors[tile] = pixels[np.uint32(corners[tile] + offset)]
             perceive_many(colors, count, walkers.points)
+            if gamut is not None:
+                for tile in range(count):
+                    store(walkers.points, tile, within(gamut, load(walkers.points, tile)))
             for tile in range(count):
                 cells[tile] = grid_cell(load(walkers.points, tile) + load(carries, tile))
             for tile in range(count):
-                source = load(walkers.points, tile)
-                # A colour that the palette has takes no error: flat areas get no speckle.
-                entry = exact_entry(lookup, colors[tile])
-                if entry == NO_ENTRY and colors[tile] >= OPAQUE:
+                source, entry = load(walkers.points, tile), exact_entry(lookup, colors[tile])
+                if entry != NO_ENTRY:  # It takes no error, so flat areas get no speckle.
+                    source = load(lookup.points, entry)
+                    if not colors[tile] and pixels[corners[tile] + tiles.path[max(step - 1, 0)]]:
+                        _forget(walkers.queues, carries, tile)  # No error crosses a clear gap.
+                elif colors[tile] >= OPAQUE:
                     entry = entry_in(lookup, cells[tile])
-                elif entry == NO_ENTRY:
+                else:
                     entry = search(lookup.axes, source + load(carries, tile))
-                elif colors[tile] == 0 and pixels[corners[tile] + tiles.path[max(step - 1, 0)]]:
-                    _forget(walkers.queues, carries, tile)  # No error crosses a clear gap.
                 indices[np.uint32(corners[tile] + offset)] = entry
                 store(walkers.points, tile, source - load(lookup.points, entry))
             _remember(walkers.points, count, weights, walkers.queues, newest, carries)
@@ -125,7 +133,7 @@ def _remember(
     length, newest = len(queues), weights.values[-1]
     oldest = weights.values[0] if weights.forgets else np.float32(0)
     for tile in range(count):
-        error, place = load(errors, tile), slot * _ABREAST + tile
+        error, place = load(errors, tile) * load(weights.by_axis, 0), slot * _ABREAST + tile
         kept = load(carries, tile) - load(queues, place) * oldest
         store(carries, tile, kept * weights.decay + error * newest)
         store(queues, place, error)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from anim_dither.settings import Settings
 
@@ -17,24 +17,31 @@ class Weights(NamedTuple):
     values: NDArray[np.float32]
     decay: float  # 0 for any other shape.
     forgets: bool  # False for the article's first method: one unlimited sum.
+    by_axis: NDArray[np.float32]  # The share of each axis's error that is passed on.
 
 
 # Defaults by palette size, interpolated on a log scale. Few colours need a high total weight, or
 # tones near an entry get no dither at all. Many colours need a low one, or it is only noise.
 _PALETTE_SIZES = (2, 4, 16, 256)
-_STRENGTHS = (1.0, 1.0, 0.7, 0.3)
+_STRENGTHS = (1.0, 1.0, 0.7, 0.45)
 _QUEUES = (64, 32, 24, 32)
 _RATIOS = (16, 16, 16, 26)
+# With many colours, blue-yellow error is small enough to leave, and shows more as speckle.
+_BLUE_YELLOW_SHARES = (1.0, 1.0, 1.0, 0.4)
 
 
 def choose_weights(settings: Settings, colors: int) -> Weights:
     def suited(defaults: tuple[float, ...]) -> float:
         return float(np.interp(np.log(colors), np.log(_PALETTE_SIZES), defaults))
 
+    def made(values: ArrayLike, decay: float, forgets: bool = True) -> Weights:
+        by_axis = np.array([1, 1, suited(_BLUE_YELLOW_SHARES), 1], np.float32)
+        return Weights(np.array(values, np.float32), decay, forgets, by_axis)
+
     if not isinstance(settings.decay, str):
-        return Weights(np.array(settings.decay, np.float32) * given_strength(settings), 0.0, True)
+        return made(np.multiply(settings.decay, given_strength(settings)), 0.0)
     if settings.queue == 0:
-        return Weights(np.array([given_strength(settings)], np.float32), 1.0, False)
+        return made([given_strength(settings)], 1.0, forgets=False)
     strength = suited(_STRENGTHS) if settings.strength is None else float(settings.strength)
     queue = settings.queue or round(suited(_QUEUES))
     ratio = 1.0 if settings.decay == "flat" else float(settings.ratio or suited(_RATIOS))
@@ -43,7 +50,7 @@ def choose_weights(settings: Settings, colors: int) -> Weights:
     else:
         decay = ratio ** (-1 / max(queue - 1, 1))
         values = decay ** np.arange(queue)
-    return Weights((strength * values[::-1]).astype(np.float32), decay, True)
+    return made(strength * values[::-1], decay)
 
 
 def given_strength(settings: Settings) -> float:

@@ -3,20 +3,31 @@
 import threading
 import warnings
 from functools import cache
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from threadpoolctl import threadpool_limits
 
-from anim_dither import tuning
-from anim_dither.palette.mixing import refine, squared_distances
+from anim_dither.nearest import nearest_entries
+from anim_dither.palette.mixing import refine
 from anim_dither.perceptual import to_colors, to_points
 from anim_dither.vector import Vectors
 
-_MOST_SAMPLES = 12_000  # About fifty for each entry; more only takes longer.
-_VOTE_POWER = 0.75  # Below 1, so that large areas do not take every entry.
-_KMEANS_ROUNDS = 12  # The refinement that follows does the rest.
-_SERVED = 2.0**2  # A pinned entry this near leaves nothing for k-means to do.
+Weights: TypeAlias = NDArray[np.float64]
+
+_MOST_SAMPLES = 8000  # About thirty for each entry; more only takes longer.
+_VOTE_POWER = 0.65  # Below 1, so that large areas do not take every entry.
+_KMEANS_ROUNDS = 8  # The refinement that follows does the rest.
+_SERVED = 2.0  # A pinned entry this near leaves nothing for k-means to do.
+
+# A colour is lost when it is this far from every entry, and this many times as far as is usual.
+_LOST, _LOST_FACTOR = 24, 5
+_LEAST_VOTES = 100  # About a dozen pixels. Fewer are noise, and are not rescued.
+_ENTRIES_PER_RESCUE = 16
+
+_HALF_ALPHA_LEVEL = 0.25  # On the axis of clearness.
+_SOLID_SHARE = 0.1  # An entry that has this share of its votes from opaque pixels is opaque.
 
 # Thread limits are global to the process, so conversions take turns.
 _ONE_AT_A_TIME = threading.Lock()
@@ -31,51 +42,61 @@ def load_kmeans() -> Any:
 
 
 def cluster(
-    colors: NDArray[np.uint8], votes: NDArray[np.float64], pinned: NDArray[np.uint8], count: int
+    colors: NDArray[np.uint8], votes: Weights, pinned: NDArray[np.uint8], count: int
 ) -> NDArray[np.uint8]:
     """Up to `count` colours that, together with the pinned ones, serve the histogram best."""
-    from threadpoolctl import threadpool_limits
-
     samples, weights = _summarise(to_points(colors), votes)
-    sc = np.array([1, tuning.T.px, tuning.T.pb, 1], np.float32)
-    fixed = to_points(pinned) * sc
-    samples = samples * sc
-    unserved = squared_distances(samples, fixed) > _SERVED
-    kmeans = load_kmeans()
+    fixed = to_points(pinned)
+    unserved = nearest_entries(samples, fixed)[1] > _SERVED**2
+    centres = samples[unserved]
+    kmeans = load_kmeans()(count, n_init=1, max_iter=_KMEANS_ROUNDS, random_state=0)
     # One thread, because the order of a sum changes its last bits, and so the palette.
     with _ONE_AT_A_TIME, threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # It warns of clusters that coincide; we drop those.
-        centres = samples[unserved]
         if len(centres) > count:
-            search = kmeans(count, n_init=1, max_iter=_KMEANS_ROUNDS, random_state=0)
-            centres = search.fit(centres, sample_weight=weights[unserved]).cluster_centers_
+            centres = kmeans.fit(centres, sample_weight=weights[unserved]).cluster_centers_
         rescued, centres = _rescue(samples, weights, fixed, centres)
         centres = refine(samples, weights, np.concatenate([fixed, rescued]), centres)
-    return to_colors(np.concatenate([rescued, centres]) / sc)
+    return to_colors(_made_solid(samples, weights, fixed, np.concatenate([rescued, centres])))
 
 
-def _rescue(samples, weights, fixed, centres):
-    T = tuning.T
-    rescued = []
-    misses = squared_distances(samples, np.concatenate([fixed, centres]))
-    lost = max(T.outlier**2, T.rel**2 * np.average(misses, weights=weights))
-    misses[weights < T.minvotes**T.vpow] = 0
-    while len(rescued) < (len(centres) + 8) // 16 and misses.max() > lost:
-        rescued.append(samples[misses.argmax()])
-        misses = np.minimum(misses, squared_distances(samples, rescued[-1][None]))
-        gaps = np.square(centres[:, None] - centres).sum(axis=2) + np.diag(np.full(len(centres), np.inf))
-        centres = np.delete(centres, gaps.min(axis=1).argmin(), axis=0)
-    return np.array(rescued, np.float32).reshape(-1, 4), centres
-
-
-def _summarise(points: Vectors, votes: NDArray[np.float64]) -> tuple[Vectors, NDArray[np.float64]]:
+def _summarise(points: Vectors, votes: Weights) -> tuple[Vectors, Weights]:
     """The mean points of the smallest cubes of which few enough are occupied, and their weights."""
     side = 1.0
     while len(points) > _MOST_SAMPLES:
-        cubes = np.floor(points / np.float32(side)).astype(np.int16).view(np.int64).ravel()
-        _, cube = np.unique(cubes, return_inverse=True)
+        side *= max((len(points) / _MOST_SAMPLES) ** (1 / 4), 1.2)
+        corners = np.floor(points / np.float32(side)).astype(np.int16)
+        _, cube = np.unique(corners.view(np.int64).ravel(), return_inverse=True)
         sums = [np.bincount(cube, votes * axis) for axis in points.T]
         votes = np.bincount(cube, votes).astype(np.float64)
         points = (np.stack(sums, axis=1) / votes[:, None]).astype(np.float32)
-        side *= max((len(points) / _MOST_SAMPLES) ** (1 / 3), 1.2)
-    return points, votes**tuning.T.vpow
+    return points, votes**_VOTE_POWER
+
+
+def _rescue(
+    samples: Vectors, weights: Weights, fixed: Vectors, centres: Vectors
+) -> tuple[Vectors, Vectors]:
+    """Entries for rare colours that k-means lost, and the centres left after making room."""
+    _, misses = nearest_entries(samples, np.concatenate([fixed, centres]))
+    lost = max(_LOST**2, _LOST_FACTOR**2 * np.average(misses, weights=weights))
+    misses[weights < _LEAST_VOTES**_VOTE_POWER] = 0
+    rescued = samples[:0]
+    for _ in range(round(len(centres) / _ENTRIES_PER_RESCUE)):
+        if misses.max() <= lost:
+            break
+        rescued = np.concatenate([rescued, samples[[misses.argmax()]]])
+        misses = np.minimum(misses, nearest_entries(samples, rescued[-1:])[1])
+        gaps = np.square(centres[:, None] - centres).sum(axis=2)
+        np.fill_diagonal(gaps, np.inf)
+        centres = np.delete(centres, gaps.min(axis=1).argmin(), axis=0)
+    return rescued, centres
+
+
+def _made_solid(samples: Vectors, weights: Weights, fixed: Vectors, entries: Vectors) -> Vectors:
+    """Opaque pixels may take only opaque entries, so those that they rely on become opaque."""
+    owners, _ = nearest_entries(samples, np.concatenate([entries, fixed]))
+    is_opaque = samples[:, 3] < _HALF_ALPHA_LEVEL
+    served = np.bincount(owners, weights, len(entries))[: len(entries)]
+    solid = np.bincount(owners, weights * is_opaque, len(entries))[: len(entries)]
+    entries[solid > _SOLID_SHARE * served, 3] = 0
+    return entries

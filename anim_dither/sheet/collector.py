@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 
 from anim_dither.changes import CELL, Delta, Freedom, Patch
-from anim_dither.clip import Indices, Pixels, Rect, packed
+from anim_dither.clip import Indices, Rect
 from anim_dither.perceptual import to_points
 from anim_dither.settings import DEFAULT_QUALITY
 from anim_dither.write import Format, Plan, Written
@@ -35,7 +35,6 @@ class Collector:
         self._points = to_points(palette.colors)
         doublings = (quality - DEFAULT_QUALITY) / _QUALITY_TO_DOUBLE
         self._bits = _BITS_FOR_PALETTE_ERROR * 2**doublings
-        self._source_before: Pixels | None = None
         self._dithered_pixels = 0
         self._dithered_error = 0.0
 
@@ -50,12 +49,9 @@ class Collector:
 
     def _matched(self, delta: Delta, freedom: Freedom) -> Indices:
         """Cells are stored whole, so holding a pixel saves nothing: all that moved are free."""
-        free = visible = self._visible[delta.picture]
-        if self._source_before is not None:
-            free = freedom.free | visible & (packed(freedom.aim) != packed(self._source_before))
-        self._source_before = freedom.aim
+        visible = self._visible[delta.picture]
         weights = freedom.weights * np.float32(self._strictness(delta.picture, freedom))
-        loosened = replace(freedom, free=free, weights=weights)
+        loosened = replace(freedom, free=visible & freedom.moved, weights=weights)
         whole = replace(delta, rect=Rect.around(visible), freedom=loosened)
         return self._matcher.match(whole, may_keep=False)[0]
 

@@ -27,6 +27,7 @@ class Enlarging:
                 changed=self._enlarged(delta.changed),
                 rect=Rect(*(value * scale for value in delta.rect)),
                 duration=delta.duration,
+                source_frames=delta.source_frames,
                 vanishing=Rect(*(value * scale for value in delta.vanishing)),
                 canvas=None if delta.canvas is None else self._enlarged(delta.canvas),
             )

@@ -29,9 +29,8 @@ class SequenceWriter:
         self._waiting: list[tuple[Indices, int]] = []  # Until each thread has one to compress.
         self._frames = 0
         self._duration = Fraction(0)
-        self._unseen = Counter(plan.durations)
-        self._period = self._unseen.most_common(1)[0][0]
-        if max(plan.durations) > self._period * _NOTICEABLY_LONGER:
+        period = Counter(plan.durations).most_common(1)[0][0]
+        if max(plan.durations) > period * _NOTICEABLY_LONGER:
             plan.notify(
                 f"{plan.path}: numbered files cannot keep uneven timing; --fps evens it out"
             )
@@ -40,7 +39,7 @@ class SequenceWriter:
         if len(self._waiting) >= self._plan.workers.threads:
             self._flush()
         picture, _ = self._matcher.match(delta, may_keep=False)
-        self._waiting.append((picture, self._source_frames(delta.duration)))
+        self._waiting.append((picture, delta.source_frames))
         self._duration += delta.duration
         return Patch(Rect(0, 0, self._plan.width, self._plan.height), picture)
 
@@ -49,13 +48,6 @@ class SequenceWriter:
         if (stale := self._next_path()).exists():
             self._plan.notify(f"{stale}: this was there before, and is not a frame of this clip")
         return Written(self._frames, self._duration)
-
-    def _source_frames(self, duration: Fraction) -> int:
-        """Equal frames were merged into one delta, but each of them gets its file."""
-        if self._unseen[duration] > 0:
-            self._unseen[duration] -= 1
-            return 1
-        return max(round(duration / self._period), 1)
 
     def _flush(self) -> None:
         plan = self._plan

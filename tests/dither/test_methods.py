@@ -104,10 +104,8 @@ def test_translucent_pixels_keep_their_mean_alpha(name):
 @pytest.mark.parametrize("name", MIXING)
 @pytest.mark.parametrize("palette", ["gameboy", "pico8", "gray4"])
 @pytest.mark.parametrize("far", [(254, 254, 254), (0, 0, 254), (255, 0, 255)])
-def test_a_colour_far_from_the_palette_leaves_no_smear(name, palette, far, request):
+def test_a_colour_far_from_the_palette_leaves_no_smear(name, palette, far):
     """Two to five pixels from a large patch, the ground has the tone that it has without it."""
-    if (name, palette) == ("riemersma", "pico8") and far[1] == 0:
-        request.applymarker(pytest.mark.xfail(reason="its queue keeps error that no mix can undo"))
     palette, ground = load_palette(palette), flat((80, 120, 60), 128, 128)
     picture = ground.copy()
     picture[21:101, 21:101, :3] = far

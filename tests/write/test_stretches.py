@@ -26,7 +26,7 @@ GRAYS = Palette(np.arange(0, 256, 4).repeat(3).reshape(-1, 3))
 def freedom(aim, free, weight):
     cells = [-(-side // CELL) for side in free.shape]
     weights = np.full((*cells, 4), weight, np.float32)
-    return Freedom(aim, free, weights, np.zeros(cells, np.float32))
+    return Freedom(aim, free, free, weights, np.zeros(cells, np.float32))
 
 
 def opaque_gray(levels):

@@ -1,5 +1,6 @@
 """Packing LZW codes into bytes, at the widths that a decoder expects."""
 
+from collections.abc import Iterable
 from typing import TypeAlias
 
 import numpy as np
@@ -20,7 +21,7 @@ def room_for(pixels: int) -> Codes:
     return np.empty(pixels + pixels // 64 + 1, np.uint16)
 
 
-def pack_codes(bands: list[Codes], index_bits: int) -> bytes:
+def pack_codes(bands: Iterable[Codes], index_bits: int) -> bytes:
     """Each band starts with an empty dictionary."""
     clear = np.array([1 << index_bits], np.uint16)
     codes = np.concatenate([*(part for band in bands for part in (clear, band)), clear + 1])

@@ -1,44 +1,47 @@
 """LZW's dictionary as a tree, laid out so that a search prices eight strings at once.
 
 A string's continuations lie side by side in a chain of blocks, each with the colour of the pixel
-that it adds. Block 0 stands for none. Every one-pixel string has a block from the start. After
-those come the openings: for each palette entry, a chain of the one-pixel strings that are near it.
+that it adds. Block 0 stands for none. Each one-pixel string has its first block from the start.
+Then come the openings: for each palette entry, a chain of the one-pixel strings near its colour.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy import uint32
 from numpy.typing import NDArray
 
-from anim_dither import tuning
 from anim_dither.color import Palette
-from anim_dither.kernel import called, inlined
+from anim_dither.kernel import inlined
 from anim_dither.limits import MAX_COLORS
 from anim_dither.perceptual import to_points
 from anim_dither.vector import Vectors
-from anim_dither.write.lzw.codes import NO_KEEP, TABLE_SIZE
+from anim_dither.write.lzw.codes import TABLE_SIZE
 
 LANES = 8
-LIGHTNESS, RED_GREEN, BLUE_YELLOW, INDEX, ONWARD = range(ROWS := 5)  # The rows of a block.
-UNIT = 16  # Colours are whole sixteenths, to keep the tree in the CPU's cache.
+ROWS = 5
+LIGHTNESS, RED_GREEN, BLUE_YELLOW, INDEX, ONWARD = range(ROWS)
+UNIT = 16  # Colours are whole sixteenths, so that the tree fits in the CPU's cache.
 
-_VACANT = 32767  # As lightness and as index: no pixel is near it.
-_OPENING_BLOCKS = 2  # Sixteen ways to begin a string. More gain under 1%.
+_VACANT = 32767  # As a lightness and as an index, no pixel is near it.
+_OPENING_BLOCKS = 2  # Sixteen ways to begin a string: eight cost 3% more bytes, and more gain none.
 _FIRST_OPENING = 1 + MAX_COLORS
 FIRST_SPARE = _FIRST_OPENING + _OPENING_BLOCKS * MAX_COLORS
 MOST_BLOCKS = FIRST_SPARE + TABLE_SIZE
 
 
 class Dictionary(NamedTuple):
-    """A place is `block * LANES + lane`.
+    """A string's place is `block * LANES + lane`.
 
     Attributes:
         points: By index, in `UNIT`s. The last axis repeats the lightness.
         blocks: (block, row, lane). `ONWARD` is the first block of that string's continuations.
         next_block: By block, the next of its chain.
         codes: By place.
-        places, prefixes, indices: By code: where it is, the code it extends, and with what.
-        vacancies: By code, the place of its next continuation; 0 if that needs a new block.
+        places: By code.
+        prefixes: By code, the string that it continues.
+        indices: By code, its last pixel.
+        newest: By code, the place of its latest continuation; 0 while it has no block.
     """
 
     points: Vectors
@@ -48,38 +51,41 @@ class Dictionary(NamedTuple):
     places: NDArray[np.uint16]
     prefixes: NDArray[np.uint16]
     indices: NDArray[np.uint8]
-    last_places: NDArray[np.uint16]
+    newest: NDArray[np.uint16]
 
 
-def make_dictionary(palette: Palette, keep: int) -> Dictionary:
-    """One that only needs to be copied and cleared."""
-    points = np.zeros((MAX_COLORS + 1, 4), np.float32)
+def make_dictionary(palette: Palette, keep: int | None) -> Dictionary:
+    """One that holds only the openings. Call `clear_strings` before use."""
+    points = np.zeros((MAX_COLORS, 4), np.float32)
     points[: len(palette)] = np.rint(to_points(palette.colors)[:, [0, 1, 2, 0]] * UNIT)
-    solid = np.flatnonzero(palette.colors[:, 3])
-    distances = np.square(points[:MAX_COLORS, None, :3] - points[solid, :3]).sum(axis=2)
-    distances[solid, np.arange(len(solid))] = -1  # Itself first, even if another entry is equal.
-    near = solid[np.argsort(distances, axis=1, kind="stable")]
-    if keep != NO_KEEP:
-        near = np.insert(near, 0, keep, axis=1)
-    near = near[:, : int(tuning.T.roots)]
-    openings = np.full((MAX_COLORS, _OPENING_BLOCKS * LANES), -1)
-    openings[:, : near.shape[1]] = near
-    openings = openings.reshape(-1, LANES)
+    openings = _openings(points, np.flatnonzero(palette.colors[:, 3]), keep).reshape(-1, LANES)
+    numbers = np.arange(_FIRST_OPENING, FIRST_SPARE)
 
     blocks = np.zeros((MOST_BLOCKS, ROWS, LANES), np.int16)
-    next_block, codes = np.zeros(MOST_BLOCKS, np.uint16), np.zeros((MOST_BLOCKS, LANES), np.uint16)
-    numbers = np.arange(_FIRST_OPENING, FIRST_SPARE)
     blocks[numbers, :INDEX] = points[openings, :3].swapaxes(1, 2)
-    blocks[numbers, INDEX], blocks[numbers, ONWARD], codes[numbers] = openings, openings + 1, openings
+    blocks[numbers, INDEX], blocks[numbers, ONWARD] = openings, openings + 1
     for row in (LIGHTNESS, INDEX):
         blocks[numbers, row] = np.where(openings < 0, _VACANT, blocks[numbers, row])
-    next_block[numbers] = numbers + 1
-    next_block[numbers[_OPENING_BLOCKS - 1 :: _OPENING_BLOCKS]] = 0
-    if tuning.T.roots <= 8:
-        next_block[:] = 0
-    places, prefixes, last_places = np.zeros((3, TABLE_SIZE), np.uint16)
+    next_block = np.zeros(MOST_BLOCKS, np.uint16)
+    chains = numbers.reshape(-1, _OPENING_BLOCKS)
+    next_block[chains[:, :-1]] = chains[:, 1:]
+    codes = np.zeros((MOST_BLOCKS, LANES), np.uint16)
+    codes[numbers] = openings
+
+    places, prefixes, newest = np.zeros((3, TABLE_SIZE), np.uint16)
     indices = np.arange(TABLE_SIZE).astype(np.uint8)
-    return Dictionary(points, blocks, next_block, codes.ravel(), places, prefixes, indices, last_places)
+    return Dictionary(points, blocks, next_block, codes.ravel(), places, prefixes, indices, newest)
+
+
+def _openings(points: Vectors, solid: NDArray[np.intp], keep: int | None) -> NDArray[np.intp]:
+    """For each index: the keep index, itself, and then its nearest; -1 where they run out."""
+    distances = np.square(points[:, None, :3] - points[solid, :3]).sum(axis=2)
+    distances[solid, np.arange(len(solid))] = -1  # Before any other entry of the same colour.
+    near = solid[np.argsort(distances, axis=1, kind="stable")]
+    if keep is not None:
+        near = np.insert(near, 0, keep, axis=1)
+    count = _OPENING_BLOCKS * LANES
+    return np.pad(near, ((0, 0), (0, count)), constant_values=-1)[:, :count]
 
 
 @inlined
@@ -89,53 +95,62 @@ def openings_near(index: int) -> int:
 
 @inlined
 def continuations(dictionary: Dictionary, code: int) -> int:
-    """The first block of a string that is longer than one pixel."""
-    place = dictionary.places[code]
-    return int(dictionary.blocks[np.uint32(place // LANES), ONWARD, np.uint32(place % LANES)])
+    """The first block after a string of two or more pixels."""
+    block, lane = _split(dictionary.places[code])
+    return int(dictionary.blocks[block, ONWARD, lane])
 
 
 @inlined
 def clear_strings(dictionary: Dictionary, roots: int) -> None:
     for code in range(roots):
-        _vacate(dictionary, code + 1)
-        dictionary.last_places[code] = (code + 1) * LANES
+        _vacate(dictionary, uint32(code + 1))
+        dictionary.newest[code] = (code + 1) * LANES
 
 
 @inlined
 def add_string(dictionary: Dictionary, code: int, prefix: int, spare: int) -> int:
-    """Make room for a continuation of `prefix`, and return the next spare block."""
-    prefix = np.uint32(prefix)
-    place = np.int64(dictionary.last_places[prefix])
-    block, lane = np.uint32(place >> 3), place & 7
-    if place and dictionary.blocks[block, INDEX, lane] == _VACANT:
-        pass
-    elif place and lane < LANES - 1:
-        place += 1
+    """Give a continuation of `prefix` its place, and return the next spare block."""
+    place = int(dictionary.newest[uint32(prefix)])
+    block, lane = _split(place)
+    if place and lane < LANES - 1:
+        place += dictionary.blocks[block, INDEX, lane] != _VACANT
     else:
         if place:
             dictionary.next_block[block] = spare
         else:
-            home = dictionary.places[prefix]
-            dictionary.blocks[np.uint32(home >> 3), ONWARD, np.uint32(home & 7)] = spare
-        _vacate(dictionary, spare)
+            block, lane = _split(dictionary.places[uint32(prefix)])
+            dictionary.blocks[block, ONWARD, lane] = spare
+        _vacate(dictionary, uint32(spare))
         place, spare = spare * LANES, spare + 1
-    dictionary.last_places[prefix], dictionary.last_places[code] = place, 0
-    dictionary.places[code], dictionary.prefixes[code], dictionary.codes[np.uint32(place)] = place, prefix, code
+    dictionary.newest[uint32(prefix)], dictionary.newest[uint32(code)] = place, 0
+    dictionary.places[uint32(code)], dictionary.prefixes[uint32(code)] = place, prefix
+    dictionary.codes[uint32(place)] = code
     return spare
 
 
 @inlined
 def set_last_pixel(dictionary: Dictionary, code: int, index: int) -> None:
-    place = dictionary.places[np.uint32(code)]
-    block, lane = np.uint32(place >> 3), np.uint32(place & 7)
+    block, lane = _split(dictionary.places[uint32(code)])
     for axis in range(INDEX):
-        dictionary.blocks[block, axis, lane] = dictionary.points[np.uint32(index), axis]
-    dictionary.blocks[block, INDEX, lane] = dictionary.indices[np.uint32(code)] = index
+        dictionary.blocks[block, axis, lane] = dictionary.points[uint32(index), axis]
+    dictionary.blocks[block, INDEX, lane] = dictionary.indices[uint32(code)] = index
 
 
 @inlined
-def _vacate(dictionary: Dictionary, block: int) -> None:
-    block = np.uint32(block)
+def spell(dictionary: Dictionary, code: int, indices: NDArray[np.uint8]) -> None:
+    """Fill `indices` with the last pixels of a string."""
+    for at in range(len(indices) - 1, -1, -1):
+        indices[uint32(at)] = dictionary.indices[uint32(code)]
+        code = dictionary.prefixes[uint32(code)]
+
+
+@inlined
+def _split(place: int) -> tuple[uint32, uint32]:
+    return uint32(place // LANES), uint32(place % LANES)
+
+
+@inlined
+def _vacate(dictionary: Dictionary, block: uint32) -> None:
     dictionary.next_block[block] = 0
     rows = dictionary.blocks[block]
     for lane in range(LANES):

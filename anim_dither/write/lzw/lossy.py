@@ -1,91 +1,106 @@
-"""Lossy matching: at each position, the dictionary string that saves the most for its error."""
+"""Lossy matching: each code is the dictionary string that saves the most bits for its error."""
 
 import numpy as np
+from numpy import uint32
 from numpy.typing import NDArray
 
-from anim_dither import tuning
 from anim_dither.changes import Delta, Freedom
 from anim_dither.clip import Indices, Rect
 from anim_dither.color import Palette
 from anim_dither.kernel import kernel
 from anim_dither.vector import repeat
-from anim_dither.write.lzw.codes import NO_KEEP, RESERVED, TABLE_SIZE, Codes, room_for
-from anim_dither.write.lzw.dictionary import *
-from anim_dither.write.lzw.search import best_string, make_beam
-from anim_dither.write.lzw.window import *
+from anim_dither.write.lzw.codes import RESERVED, TABLE_SIZE, Codes, room_for
+from anim_dither.write.lzw.dictionary import (
+    FIRST_SPARE,
+    Dictionary,
+    add_string,
+    clear_strings,
+    continuations,
+    make_dictionary,
+    openings_near,
+    set_last_pixel,
+    spell,
+)
+from anim_dither.write.lzw.search import Trail, best_string, make_trail
+from anim_dither.write.lzw.window import Band, Window, advance, carry_errors, cut_band, make_window
 
-STATS = np.zeros(8)
-u = np.uint32
+_SHORTEST_SKIP = 3  # A run of idle pixels this long is best covered by keeping, with no search.
 
 
 class LossyMatcher:
     def __init__(self, palette: Palette, index_bits: int) -> None:
-        self._clear_code = 1 << index_bits
-        self._palette = palette
-        self._dictionaries = {}
+        self._clear = 1 << index_bits
+        self._blank = {keep: make_dictionary(palette, keep) for keep in (None, palette.keep_index)}
 
-    def match(self, delta: Delta, freedom: Freedom, rect: Rect, keep: int | None) -> tuple[Indices, Codes]:
-        keep = NO_KEEP if keep is None else keep
-        if keep not in self._dictionaries:
-            self._dictionaries[keep] = make_dictionary(self._palette, keep)
-        dictionary = Dictionary(*(part.copy() for part in self._dictionaries[keep]))
-        written, codes = np.empty((rect.height, rect.width), np.uint8), room_for(rect.height * rect.width)
-        count = _match(cut_band(delta, freedom, rect, keep), keep, self._clear_code, dictionary, make_window(rect.width), make_beam(), np.zeros(TABLE_SIZE, np.uint16), written.ravel(), codes, STATS, tuning.T32())
-        return written, codes[:count]
+    def match(
+        self, delta: Delta, freedom: Freedom, rect: Rect, keep: int | None
+    ) -> tuple[Indices, Codes]:
+        """The indices that were written, and their codes. Threads may call at once."""
+        band = cut_band(delta, freedom, rect, keep)
+        dictionary = Dictionary(*(part.copy() for part in self._blank[keep]))
+        scratch = make_window(rect.width), make_trail(), np.empty(TABLE_SIZE, np.uint16)
+        written, codes = np.empty_like(band.dithered), room_for(len(band.dithered))
+        count = _match(band, self._clear, dictionary, *scratch, written, codes)
+        return written.reshape(rect.height, rect.width), codes[:count]
 
 
 @kernel
-def _match(band, keep, clear, dictionary, window, beam, runs, written, codes, stats, T):
-    width, length = band.rect.width, len(written)
-    count = at = rows = opening = 0
-    entries, previous, spare, longest = TABLE_SIZE, -1, 0, 1
-    runs[1] = keep
+def _match(
+    band: Band,
+    clear: int,
+    dictionary: Dictionary,
+    window: Window,
+    trail: Trail,
+    keep_runs: NDArray[np.uint16],
+    written: Indices,
+    codes: Codes,
+) -> int:
+    """`keep_runs[n]` is the code of n kept pixels, up to `longest_run`."""
+    at = count = open_rows = 0
     carry = repeat(0)
-    while at < length:
-        if entries == TABLE_SIZE:
-            codes[count] = clear
-            count += at > 0
-            entries, previous, spare, longest = clear + RESERVED, -1, FIRST_SPARE, 1
-            clear_strings(dictionary, clear)
-        known = longest
-        if previous >= 0:
-            spare = add_string(dictionary, entries, previous, spare)
-            set_last_pixel(dictionary, entries, opening)
-            if previous == runs[u(longest)]:
-                known += 1
-                runs[u(known)] = entries
-        idle = 0
-        while idle < min(known, length - at) and band.idle[u(at + idle)]:
-            written[u(at + idle)] = keep
-            idle += 1
-        if idle > T.jump:
-            code, best, carry = runs[u(idle)], np.float32(0), repeat(0)
-            block = continuations(dictionary, code)
-        else:
-            idle, code, best, block = 0, 0, np.float32(-np.inf), openings_near(band.dithered[u(at)])
-        start = at + idle
-        while rows < band.rect.height and rows * width <= start + HORIZON + width:
-            if (rows + 1) * width > start:
-                open_row(window, band, rows, dictionary.points)
-            rows += 1
-        further = 0
-        if block:
-            found, further = best_string(dictionary, window, band, beam, start, min(HORIZON, length - start), block, carry, best, keep, stats, T)
-            if further:
-                code = found
-        node = code
-        for step in range(start + further - 1, start - 1, -1):
-            written[u(step)] = dictionary.indices[u(node)]
-            node = dictionary.prefixes[u(node)]
-        carry = carry_errors(window, band, start, start + further, carry, written, keep, dictionary.points, T)
-        opening = written[u(at)]
-        if previous >= 0:
-            set_last_pixel(dictionary, entries, opening)
-            if opening == keep:
-                longest = known
-            entries += 1
-        codes[u(count)] = previous = code
-        count += 1
-        stats[3] += start + further - at
-        at = start + further
+    keep_runs[1] = band.keep
+    while at < len(written):
+        clear_strings(dictionary, clear)
+        codes[count] = clear
+        count += at > 0
+        spare, longest_run, previous, opening = FIRST_SPARE, 1, -1, 0
+        for entry in range(clear + RESERVED - 1, TABLE_SIZE):
+            # Each code adds an entry: the previous string and this one's first pixel. This string
+            # can be that very entry only if both open alike, so until it is known, we assume so.
+            known_run = longest_run
+            if previous >= 0:
+                spare = add_string(dictionary, entry, previous, spare)
+                set_last_pixel(dictionary, entry, opening)
+                if previous == keep_runs[uint32(longest_run)]:
+                    known_run += 1
+                    keep_runs[uint32(known_run)] = entry
+
+            run = 0
+            while run < min(known_run, len(written) - at) and band.idle[uint32(at + run)]:
+                written[uint32(at + run)] = band.keep
+                run += 1
+            if run >= _SHORTEST_SKIP:
+                code, start, carry, to_beat = keep_runs[uint32(run)], at + run, repeat(0), 0.0
+                block = continuations(dictionary, code)
+            else:
+                code, start, to_beat = 0, at, -np.inf
+                block = openings_near(band.dithered[uint32(at)])
+
+            open_rows, end = advance(window, band, open_rows, start, dictionary.points), start
+            if block:
+                found, length = best_string(
+                    dictionary, window, band, trail, start, block, carry, to_beat
+                )
+                code, end = found if length else code, start + length
+            spell(dictionary, code, written[start:end])
+            carry = carry_errors(window, band, start, written[start:end], carry, dictionary.points)
+
+            opening = written[uint32(at)]
+            if previous >= 0:
+                set_last_pixel(dictionary, entry, opening)
+                longest_run = known_run if opening == band.keep else longest_run
+            codes[uint32(count)] = previous = code
+            count, at = count + 1, end
+            if at == len(written):
+                break
     return count

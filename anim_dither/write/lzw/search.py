@@ -1,113 +1,200 @@
 """A beam search for the dictionary string that saves the most bits for its error.
 
-It goes down the tree one pixel at a time. Each pixel that a string covers earns what it would have
-cost later, and each string pays for its error. Strings that fall too far behind are dropped.
+It goes down the tree one pixel at a time. Each pixel that a string covers earns what it would cost
+in a later string, and the string pays for its error. Those that fall too far behind are dropped.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy import float32, uint32
 from numpy.typing import NDArray
 
 from anim_dither.kernel import inlined
-from anim_dither.vector import *
-from anim_dither.write.lzw.dictionary import *
-from anim_dither.write.lzw.window import Band, Window, slot_of
+from anim_dither.vector import (
+    Vec4,
+    Vec8,
+    at_most,
+    first_bit,
+    if_equal,
+    lane,
+    least,
+    load,
+    load8,
+    lower,
+    repeat8,
+    store8,
+)
+from anim_dither.write.lzw.dictionary import (
+    BLUE_YELLOW,
+    INDEX,
+    LANES,
+    LIGHTNESS,
+    MOST_BLOCKS,
+    ONWARD,
+    RED_GREEN,
+    ROWS,
+    UNIT,
+    Dictionary,
+)
+from anim_dither.write.lzw.window import HORIZON, TO_RIGHT, Band, Window, slot_of
 
-f = np.float32
-u = np.uint32
-_NEVER = f(1e12)
-_WIDEST = 32  # Blocks in one step.
-_SIZE = 2 * _WIDEST * LANES
+# All in bits.
+_BEAM = float32(3.5)  # How far a string may trail the best of its length. More gains nothing.
+_SLACK = float32(4.5)  # How far it may trail the best of any length.
+_FREE_PRICE = float32(3.2)  # What covering a pixel earns, besides the error of its own dither.
+_HELD_PRICE = float32(0.5)  # The same for a pixel that is not free.
+_FLICKER = float32(0.5)  # The fine for changing a pixel's colour at all: it curbs shimmer.
+_RESPELLING = float32(0.05)  # For the canvas's colour by its own index: keep runs teach LZW more.
+_NEVER = float32(1e12)
+
+_WORD = 64 // LANES  # Blocks in one word of survivors' bits.
+_MOST_WORDS = 4  # Bounds the work where all errors are cheap.
+_COST = INDEX  # A trail's rows: the error carried on each axis, this, and `ONWARD`.
+_ROW_LENGTH = MOST_BLOCKS + 1  # No block is priced twice, and the start takes one.
 
 
-class Beam(NamedTuple):
-    """The strings of two successive lengths, in halves that take turns."""
+class Trail(NamedTuple):
+    """Every block that one search has priced, in order. A state is `number * LANES + lane`."""
 
-    numbers: NDArray[np.float32]
+    rows: NDArray[np.float32]
     blocks: NDArray[np.uint16]
-    alive: NDArray[np.int64]
+    survivors: NDArray[np.int64]
 
 
-def make_beam() -> Beam:
-    return Beam(np.zeros(6 * _SIZE, np.float32), np.zeros(2 * _WIDEST, np.uint16), np.zeros(_WIDEST // LANES, np.int64))
+class _Pixel(NamedTuple):
+    """What each index would cost at one position."""
+
+    target: Vec4
+    weight: Vec4
+    under: Vec4
+    usual: int
+    keep: int
+    keep_fine: float
+    change_fine: float
 
 
-_Y, _X, _B, _COST, _ON = (n * (_SIZE + 16) for n in range(5))
+def make_trail() -> Trail:
+    rows = np.empty(ROWS * _ROW_LENGTH * LANES, np.float32)
+    return Trail(rows, np.empty(_ROW_LENGTH, np.uint16), np.empty(_MOST_WORDS, np.int64))
 
 
 @inlined
-def best_string(dictionary, window, band, beam, at, reach, block, carry, best, keep, stats, T):
-    N, blocks = beam.numbers, dictionary.blocks
-    N[_Y], N[_X], N[_B], N[_COST], N[_ON] = lane(carry, 0), lane(carry, 1), lane(carry, 2), 0, block
-    alive, words, old, new = 1, 1, 0, _WIDEST
-    earned, best_place, best_length = f(0), 0, 0
-    stats[0] += 1
-    for depth in range(reach):
-        position = u(at + depth)
-        slot = slot_of(window, position)
-        free, cell, usual = band.free[position], window.cells[slot], band.usual[position]
-        target, under = load(window.targets, slot), load(dictionary.points, usual)
-        weight = load(band.weights, cell) * (f(free) * f(1 / UNIT**2))
-        keep_fine = f(1 - band.may_keep[position]) * _NEVER
-        fine = f(1 - free) * _NEVER + T.flicker
-        earned += T.keep_price + f(free) * (band.prices[cell] - T.keep_price)
-        lowest = repeat8(_NEVER)
-        count = 0
-        word = 0
-        while True:
-            while alive:
-                state = u((old + word * LANES) * LANES + first_bit(alive))
-                alive &= alive - 1
-                block = np.int64(N[_ON + state])
+def best_string(
+    dictionary: Dictionary,
+    window: Window,
+    band: Band,
+    trail: Trail,
+    at: int,
+    block: int,
+    carry: Vec4,
+    to_beat: float,
+) -> tuple[int, int]:
+    """The code and the number of pixels from `at`, of a string that goes on through `block`.
+
+    The number is 0 if no string gains as much as `to_beat`.
+    """
+    for row in range(_COST):
+        trail.rows[_place(row, 0)] = lane(carry, row)
+    trail.rows[_place(_COST, 0)], trail.rows[_place(ONWARD, 0)] = 0, block
+    trail.survivors[0] = words = 1
+    first, end = 0, 1  # The numbers of the latest length's blocks.
+    earned, best_gain = float32(0), float32(to_beat)
+    best_length, best_first, best_cost = 0, 0, float32(0)
+
+    for length in range(1, min(HORIZON, len(band.free) - at) + 1):
+        pixel, price = _pixel_at(dictionary, window, band, at + length - 1)
+        earned += price
+        parents, first, costs = first, end, repeat8(_NEVER)
+        for word in range(words):
+            survivors = trail.survivors[word]
+            while survivors:
+                state = (parents + word * _WORD) * LANES + first_bit(survivors)
+                survivors &= survivors - 1
+                block = int(trail.rows[_place(ONWARD, state)])
                 while True:
-                    row = block * ROWS
-                    index = load8(blocks, row + INDEX)
-                    shown = if_equal(index, keep, lane(under, 0), load8(blocks, row + LIGHTNESS))
-                    own = repeat8(lane(target, 3)) - shown
-                    y = repeat8(N[_Y + state]) + lane(target, 0) - shown
-                    x = repeat8(N[_X + state]) + lane(target, 1) - if_equal(index, keep, lane(under, 1), load8(blocks, row + RED_GREEN))
-                    b = repeat8(N[_B + state]) + lane(target, 2) - if_equal(index, keep, lane(under, 2), load8(blocks, row + BLUE_YELLOW))
-                    cost = if_equal(index, keep, keep_fine, if_equal(index, usual, T.bias, fine)) + N[_COST + state]
-                    cost = (cost + own * own * lane(weight, 3)) + y * y * lane(weight, 0) + (x * x * lane(weight, 1) + b * b * lane(weight, 2))
-                    lowest = lower(lowest, cost)
-                    out = new + count
-                    store8(N, _Y // 8 + out, y * T.left)
-                    store8(N, _X // 8 + out, x * T.left)
-                    store8(N, _B // 8 + out, b * T.left)
-                    store8(N, _COST // 8 + out, cost)
-                    store8(N, _ON // 8 + out, load8(blocks, row + ONWARD))
-                    beam.blocks[u(out)] = block
-                    count += 1
-                    block = np.int64(dictionary.next_block[u(block)])
-                    if not block or count == _WIDEST:
+                    costs = lower(costs, _price(dictionary, block, pixel, trail, state, end))
+                    end += 1
+                    block = int(dictionary.next_block[uint32(block)])
+                    if not block:
                         break
-                if count == _WIDEST:
-                    break
-            word += 1
-            if word >= words or count == _WIDEST:
-                break
-            alive = beam.alive[word]
-        stats[1] += 1
-        stats[2] += count
-        cheapest = least(lowest)
-        if cheapest >= _NEVER:
+        cost = least(costs)
+        if cost >= _NEVER:
             break
-        ceiling = min(cheapest + T.beam, earned - best + T.slack)
-        alive = leaders = 0
-        words = (count + 7) >> 3
-        top = 0
-        for number in range(count - 1, -1, -1):
-            cost = load8(N, _COST // 8 + new + number)
-            alive = alive << 8 | at_most(if_equal(load8(N, _ON // 8 + new + number), 0, _NEVER, cost), ceiling)
-            beam.alive[u(number >> 3)] = alive
-            leaders = at_most(cost, cheapest)
-            top = max(top, (leaders != 0) * (number << 8 | leaders))
-            alive *= (number & 7 != 0) | (number == 0)
-        if earned - cheapest >= best:
-            best, best_length = earned - cheapest, depth + 1
-            best_place = beam.blocks[u(new + (top >> 8))] * LANES + first_bit(top)
-        if not alive and words == 1:
+        words = _keep_survivors(trail, first, end, min(cost + _BEAM, earned - best_gain + _SLACK))
+        if earned - cost >= best_gain:
+            best_gain, best_length, best_first, best_cost = earned - cost, length, first, cost
+        if not words:
             break
-        old, new = new, old
-    return dictionary.codes[u(best_place)], best_length
+
+    return (_code_of(dictionary, trail, best_first, best_cost) if best_length else 0), best_length
+
+
+@inlined
+def _place(row: int, state: int) -> uint32:
+    return uint32(row * _ROW_LENGTH * LANES + state)
+
+
+@inlined
+def _pixel_at(dictionary: Dictionary, window: Window, band: Band, at: int) -> tuple[_Pixel, float]:
+    """The pixel, and what covering it earns. Masks multiply, since branches would be misguessed."""
+    slot, usual, free = slot_of(window, at), band.usual[uint32(at)], float32(band.free[uint32(at)])
+    cell = window.cells[slot]
+    pixel = _Pixel(
+        load(window.targets, slot),
+        load(band.weights, cell) * (free * float32(1 / UNIT**2)),
+        load(dictionary.points, usual),
+        usual,
+        band.keep,
+        (float32(1) - float32(band.may_keep[uint32(at)])) * _NEVER,
+        (float32(1) - free) * _NEVER + _FLICKER,
+    )
+    return pixel, _HELD_PRICE + free * (band.flaws[cell] + (_FREE_PRICE - _HELD_PRICE))
+
+
+@inlined
+def _price(
+    dictionary: Dictionary, block: int, pixel: _Pixel, trail: Trail, state: int, number: int
+) -> Vec8:
+    """Add the costs of a block of the state's continuations to the trail, and return them."""
+    index = load8(dictionary.blocks, block * ROWS + INDEX)
+    fine = if_equal(index, pixel.usual, _RESPELLING, pixel.change_fine)
+    cost = if_equal(index, pixel.keep, pixel.keep_fine, fine) + trail.rows[_place(_COST, state)]
+    for axis in (LIGHTNESS, RED_GREEN, BLUE_YELLOW):
+        own = load8(dictionary.blocks, block * ROWS + axis)
+        shown = if_equal(index, pixel.keep, lane(pixel.under, axis), own)
+        if axis == LIGHTNESS:
+            alone = shown - lane(pixel.target, 3)
+            cost += alone * alone * lane(pixel.weight, 3)
+        error = repeat8(trail.rows[_place(axis, state)]) + lane(pixel.target, axis) - shown
+        cost += error * error * lane(pixel.weight, axis)
+        store8(trail.rows, axis * _ROW_LENGTH + number, error * TO_RIGHT[axis])
+    store8(trail.rows, _COST * _ROW_LENGTH + number, cost)
+    store8(trail.rows, ONWARD * _ROW_LENGTH + number, load8(dictionary.blocks, block * ROWS + ONWARD))
+    trail.blocks[uint32(number)] = block
+    return cost
+
+
+@inlined
+def _keep_survivors(trail: Trail, first: int, end: int, ceiling: float) -> int:
+    """Set a bit for each string that is cheap enough and can go on; return the words in use."""
+    words = survivors = 0
+    for step in range(min(end - first, _MOST_WORDS * _WORD)):
+        onward = load8(trail.rows, ONWARD * _ROW_LENGTH + first + step)
+        cost = load8(trail.rows, _COST * _ROW_LENGTH + first + step)
+        word, shift = divmod(step, _WORD)
+        survivors *= shift > 0
+        survivors |= at_most(if_equal(onward, 0, _NEVER, cost), ceiling) << shift * LANES
+        trail.survivors[uint32(word)] = survivors
+        words = word + 1 if survivors else words
+    return words
+
+
+@inlined
+def _code_of(dictionary: Dictionary, trail: Trail, number: int, cost: float) -> int:
+    """The first string, from this block of the trail on, that has this cost."""
+    while True:
+        lanes = at_most(load8(trail.rows, _COST * _ROW_LENGTH + number), cost)
+        if lanes:
+            return int(dictionary.codes[trail.blocks[uint32(number)] * LANES + first_bit(lanes)])
+        number += 1

@@ -114,7 +114,8 @@ def judge(row: Row, x: int, symbol: int, carry: Vec4, lookup: Lookup) -> tuple[f
     else:
         squares = own * own + (piled_up * piled_up - own * own) * _PILED_UP_SHARE
         price = total(squares * load(row.weight, x))
-    return price, piled_up * _FROM_LEFT
+    is_clear = lookup.colors[entry] < _VISIBLE  # No error crosses a clear gap.
+    return price, piled_up * (0.0 if is_clear else _FROM_LEFT)
 
 
 @inlined
