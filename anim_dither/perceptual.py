@@ -21,7 +21,7 @@ from anim_dither.vector import (
     pack,
     repeat,
     store,
-    vec4,
+    truncate,
 )
 
 OPAQUE = 0xFF000000
@@ -116,13 +116,15 @@ def perceive_many(pixels: NDArray[np.uint32], count: int, points: Vectors) -> No
 
 
 @inlined
-def perceive_step(levels: Vec4) -> Vec4:
-    """Roughly how far a small change of red, green, blue and alpha moves a point."""
+def perceive_mean(color: Vec4) -> Vec4:
+    """The point of a colour whose channels lie between whole levels."""
+    whole = truncate(color + 0.5)
+    rest = color - whole
     return (
-        repeat(lane(levels, 0)) * load(_SLOPES, 0)
-        + repeat(lane(levels, 1)) * load(_SLOPES, 1)
-        + repeat(lane(levels, 2)) * load(_SLOPES, 2)
-        + levels * vec4(0, 0, 0, -_CLEARNESS_SCALE)
+        perceive(pack(whole))
+        + repeat(lane(rest, 0)) * load(_SLOPES, 0)
+        + repeat(lane(rest, 1)) * load(_SLOPES, 1)
+        + repeat(lane(rest, 2)) * load(_SLOPES, 2)
     )
 
 

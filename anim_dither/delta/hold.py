@@ -8,7 +8,7 @@ from anim_dither.clip import Indices, Mask, Pixels, packed
 from anim_dither.color import Palette
 from anim_dither.delta.cells import Cells, Plane, as_lightness, cell_pixel
 from anim_dither.kernel import kernel
-from anim_dither.perceptual import perceive_step
+from anim_dither.perceptual import perceive_mean
 from anim_dither.vector import Vectors, channels, lane, load, repeat, total
 
 _TINT_GAIN = 10  # An error that a whole cell shares does not blur away, so it counts many times.
@@ -43,14 +43,16 @@ def _price(
         for column in range(columns):
             if not moved[row, column]:
                 continue
-            sums = squares = repeat(0)
+            wanted = shown = squares = repeat(0)
             for down in range(CELL):
                 y = cell_pixel(row, down, height)
                 for across in range(CELL):
                     x = cell_pixel(column, across, width)
-                    error = channels(source[y, x]) - load(colors, picture[y, x])
-                    sums += error
-                    squares += error * error
-            tint, weight = perceive_step(sums * (1 / CELL**2)), load(weights, row * columns + column)
+                    color, entry = channels(source[y, x]), load(colors, picture[y, x])
+                    wanted += color
+                    shown += entry
+                    squares += (color - entry) * (color - entry)
+            tint = perceive_mean(wanted * (1 / CELL**2)) - perceive_mean(shown * (1 / CELL**2))
+            weight = load(weights, row * columns + column)
             noise = as_lightness(squares * (1 / CELL**2)) * lane(weight, 3)
             costs[row, column] = total(tint * tint * weight * _TINT_GAIN) + noise

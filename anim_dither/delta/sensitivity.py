@@ -4,23 +4,29 @@ import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
+from anim_dither.changes import CELL
 from anim_dither.delta.cells import Cells, Plane
 from anim_dither.kernel import inlined, kernel
 from anim_dither.vector import Vectors
 
 # The dial: the squared error, in a smooth area for one frame, that is traded for one bit.
 _QUALITIES = (1, 10, 30, 50, 70, 90, 100)
-_TOLERANCES = (280, 190, 85, 40, 19, 5.5, 1)
+_TOLERANCES = (280, 190, 80, 36, 16.5, 5, 1)
 
 # The numbers below were fitted together, for the fewest bytes at equal SSIMULACRA2 score on
 # filmed, drawn and screen clips. Each has a broad optimum.
 _TEXTURE_HIDING_NOISE = 50  # The variance that hides half of a single pixel's error.
 _DETAIL_SHARE = 0.1  # The part of that error which no texture hides: it is lost detail.
 _VARIANCE_HIDING_BLOTCHES = 125  # The variance that hides half of a blurred error.
-_AXIS_WEIGHTS = (0.8, 0.35, 0.4)  # Of blurred errors, against a single pixel's lightness.
+_AXIS_WEIGHTS = (0.9, 0.35, 0.28)  # Of blurred errors, against a single pixel's lightness.
 _LIFE_POWER = 0.45  # Under 1, because a pixel that was painted badly can often be painted again.
 _UNREST_PER_MOTION = 0.4  # At an unrest of 1, half of a cell is taken to be repainted.
 _UNREST_KEPT = 0.5  # From frame to frame, so that steady drift counts for more than noise.
+
+# The eye resolves blue-yellow only coarsely, so its errors count for more the larger a pixel is
+# seen. A picture whose shorter side is under this is taken to be seen enlarged, up to four times.
+_FULL_SIZE = 360
+_MOST_ENLARGED = 4
 
 _USUAL_SECONDS = 0.1  # A frame that shows longer than this counts as several.
 _MOST_FRAMES_FOR_ONE = 40  # A long pause is not worth an exact copy.
@@ -49,7 +55,8 @@ def weigh(now: Cells, future: tuple[Cells, ...], quality: float) -> Vectors:
     blotches /= life
     tints = np.sqrt(np.sqrt(blotches))  # Texture hardly hides a wrong hue.
     weights = np.empty((len(life), 4), float32)
-    for axis, shown in enumerate((blotches, tints, tints)):
+    enlarged = min(max(_FULL_SIZE / (CELL * min(now.texture.shape)), 1), _MOST_ENLARGED)
+    for axis, shown in enumerate((blotches, tints, tints * enlarged)):
         weights[:, axis] = worth * shown * _AXIS_WEIGHTS[axis]
     weights[:, 3] = worth * noise / life
     return weights.reshape(*now.texture.shape, 4)

@@ -16,8 +16,9 @@ from anim_dither.vector import Vectors
 
 Weights: TypeAlias = NDArray[np.float64]
 
-_MOST_SAMPLES = 8000  # About thirty for each entry; more only takes longer.
-_VOTE_POWER = 0.65  # Below 1, so that large areas do not take every entry.
+_MOST_SAMPLES = 20_000  # Fine enough that each entry sees how its colours are spread.
+_KMEANS_SAMPLES = 5000  # About twenty for each entry: k-means only has to make a good start.
+_VOTE_POWER = 0.8  # Below 1, so that large areas do not take every entry.
 _KMEANS_ROUNDS = 8  # The refinement that follows does the rest.
 _SERVED = 2.0  # A pinned entry this near leaves nothing for k-means to do.
 
@@ -45,32 +46,33 @@ def cluster(
     colors: NDArray[np.uint8], votes: Weights, pinned: NDArray[np.uint8], count: int
 ) -> NDArray[np.uint8]:
     """Up to `count` colours that, together with the pinned ones, serve the histogram best."""
-    samples, weights = _summarise(to_points(colors), votes)
+    samples, votes = _summarise(to_points(colors), votes, _MOST_SAMPLES)
+    weights = votes**_VOTE_POWER
     fixed = to_points(pinned)
     unserved = nearest_entries(samples, fixed)[1] > _SERVED**2
-    centres = samples[unserved]
+    centres, pulls = _summarise(samples[unserved], weights[unserved], _KMEANS_SAMPLES)
     kmeans = load_kmeans()(count, n_init=1, max_iter=_KMEANS_ROUNDS, random_state=0)
     # One thread, because the order of a sum changes its last bits, and so the palette.
     with _ONE_AT_A_TIME, threadpool_limits(1), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # It warns of clusters that coincide; we drop those.
         if len(centres) > count:
-            centres = kmeans.fit(centres, sample_weight=weights[unserved]).cluster_centers_
+            centres = kmeans.fit(centres, sample_weight=pulls).cluster_centers_
         rescued, centres = _rescue(samples, weights, fixed, centres)
         centres = refine(samples, weights, np.concatenate([fixed, rescued]), centres)
     return to_colors(_made_solid(samples, weights, fixed, np.concatenate([rescued, centres])))
 
 
-def _summarise(points: Vectors, votes: Weights) -> tuple[Vectors, Weights]:
-    """The mean points of the smallest cubes of which few enough are occupied, and their weights."""
+def _summarise(points: Vectors, votes: Weights, most: int) -> tuple[Vectors, Weights]:
+    """The mean points of the smallest cubes of which few enough are occupied, and their votes."""
     side = 1.0
-    while len(points) > _MOST_SAMPLES:
-        side *= max((len(points) / _MOST_SAMPLES) ** (1 / 4), 1.2)
+    while len(points) > most:
+        side *= max((len(points) / most) ** (1 / 4), 1.2)
         corners = np.floor(points / np.float32(side)).astype(np.int16)
         _, cube = np.unique(corners.view(np.int64).ravel(), return_inverse=True)
         sums = [np.bincount(cube, votes * axis) for axis in points.T]
         votes = np.bincount(cube, votes).astype(np.float64)
         points = (np.stack(sums, axis=1) / votes[:, None]).astype(np.float32)
-    return points, votes**_VOTE_POWER
+    return points, votes
 
 
 def _rescue(

@@ -22,9 +22,9 @@ HORIZON = 512  # The most pixels that one search looks ahead. Few strings are lo
 
 # The share of an error that each neighbour takes, by axis. The sum stays under 1, or a colour that
 # the palette cannot mix would pile up. Blue-yellow passes on less: it turns into coloured speckle.
-TO_RIGHT = np.array([0.5, 0.5, 0.35, 0], np.float32)
-_TO_BELOW = np.array([0.2, 0.2, 0.14, 0], np.float32)
-_TO_BELOW_LEFT = np.array([0.15, 0.15, 0.1, 0], np.float32)
+TO_RIGHT = np.array([0.5, 0.5, 0.43, 0], np.float32)
+_TO_BELOW = np.array([0.2, 0.2, 0.17, 0], np.float32)
+_TO_BELOW_LEFT = np.array([0.15, 0.15, 0.13, 0], np.float32)
 
 
 class Band(NamedTuple):
