@@ -11,6 +11,9 @@ from anim_dither.clip import Indices, Mask, Pixels, Rect
 CELL = 4
 """Sensitivity is judged in square cells this many pixels wide."""
 
+COARSE_BITS = 15
+"""Where a dither's error is worth more than this a pixel, its dots are the look of the palette."""
+
 
 def to_pixels(cells: Mask, shape: tuple[int, ...]) -> Mask:
     """Each cell's value for all its pixels, in a frame of this (height, width)."""

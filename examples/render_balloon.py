@@ -62,7 +62,13 @@ def render(path):
     path.parent.mkdir(parents=True, exist_ok=True)
     # Lossless, so that the background is really still.
     video = imageio_ffmpeg.write_frames(
-        path, (WIDTH, HEIGHT), fps=FPS, codec="libx264rgb", pix_fmt_out="rgb24", quality=None, output_params=["-crf", "0"]
+        path,
+        (WIDTH, HEIGHT),
+        fps=FPS,
+        codec="libx264rgb",
+        pix_fmt_out="rgb24",
+        quality=None,
+        output_params=["-crf", "0"],
     )
     video.send(None)
     background = landscape()

@@ -9,7 +9,7 @@ from anim_dither.changes import Delta, Freedom, to_pixels
 from anim_dither.clip import Frame, Indices, Mask, Pixels, Rect, choose, packed
 from anim_dither.color import Palette
 from anim_dither.delta.cells import Cells, Plane
-from anim_dither.delta.hold import flaws, worth_repainting
+from anim_dither.delta.hold import Hold
 from anim_dither.delta.lookahead import Moment, Outlook, distinct_moments, look_ahead
 from anim_dither.delta.screen import Screen
 from anim_dither.delta.sensitivity import weigh
@@ -39,45 +39,50 @@ class Draft:
     tolerance: _Tolerance | None
 
 
-@dataclass(frozen=True)
 class DeltaEncoder:
     """`outlooks`, then `draft` for each in any order, then `delta` for each in turn.
 
-    Attributes:
+    Args:
         hold: False repaints every pixel, still or not.
         redither: Whether a writer may aim at the source. If not, it aims at the dither's pattern.
     """
 
-    palette: Palette
-    quality: float
-    hold: bool
-    redither: bool
+    def __init__(self, palette: Palette, quality: float, hold: bool, redither: bool) -> None:
+        self._palette = palette
+        self._quality = quality
+        self._holds = hold
+        self._redither = redither
+        self._hold = Hold(palette)
 
     def outlooks(self, frames: Iterable[Frame], workers: Workers) -> Iterator[Outlook]:
         moments = distinct_moments(frames)
-        if self.quality >= EXACT_QUALITY:
+        if self._quality >= EXACT_QUALITY:
             return look_ahead(moments, 1)
         return look_ahead(workers.ahead(Moment.measured, moments), _LOOKAHEAD)
 
     def draft(self, outlook: Outlook, dither: Callable[[Pixels, Mask | None], Indices]) -> Draft:
         now, cells = outlook.now, outlook.now.cells
         needed = to_pixels(cells.moved > 0, now.moved.shape) if cells else now.moved
-        dithered = dither(now.pixels, needed if self.hold else None)
+        dithered = dither(now.pixels, needed if self._holds else None)
         vanishing, tolerance = Rect(), None
-        if self.palette.clear_index is not None:
+        if self._palette.clear_index is not None:
             vanishing = Rect.around((packed(outlook.following) == 0) & (packed(now.pixels) != 0))
         if cells:
-            weights = weigh(cells, outlook.future, self.quality)
-            fresh = flaws(now.pixels, cells, dithered, self.palette, weights)
-            tolerance = _Tolerance(cells, weights, fresh, surface_pixels(now.pixels, cells, self.palette))
+            weights = weigh(cells, outlook.future, self._quality)
+            fresh = self._hold.flaws(now.pixels, cells, dithered, weights)
+            tolerance = _Tolerance(
+                cells, weights, fresh, surface_pixels(now.pixels, cells, self._palette)
+            )
         return Draft(now, dithered, vanishing, tolerance)
 
     def delta(self, draft: Draft, screen: Screen) -> Delta:
         now, picture = draft.now, draft.dithered
         moved = repaint = changed = np.ones(picture.shape, np.bool_)
-        if self.hold and screen.shown is not None:
+        if self._holds and screen.shown is not None:
             moved, repaint = now.moved, self._repainted(draft, screen.shown)
             picture = choose(repaint, picture, screen.shown)
+        if draft.tolerance:
+            self._hold.note_painted(now.pixels, repaint)
         if screen.canvas is not None:
             changed = picture != screen.canvas
         return Delta(
@@ -93,23 +98,29 @@ class DeltaEncoder:
 
     def _repainted(self, draft: Draft, shown: Indices) -> Mask:
         """Never a still pixel. With a tolerance, only those that are worth their bytes."""
-        now, tolerance, clear = draft.now, draft.tolerance, self.palette.clear_index
+        now, tolerance, clear = draft.now, draft.tolerance, self._palette.clear_index
         if not tolerance:
             return now.moved
-        kept = flaws(now.pixels, tolerance.cells, shown, self.palette, tolerance.weights)
-        wanted = to_pixels(worth_repainting(kept, tolerance.fresh_flaws), shown.shape)
+        cells = self._hold.worth_repainting(
+            now.pixels, tolerance.cells, shown, tolerance.fresh_flaws, tolerance.weights
+        )
+        wanted = to_pixels(cells, shown.shape)
         if clear is not None:  # An outline is never held back.
             wanted = wanted | (draft.dithered == clear) | (shown == clear)
         return now.moved & (wanted | tolerance.surfaces)
 
-    def _freedom(self, draft: Draft, picture: Indices, moved: Mask, repaint: Mask) -> Freedom | None:
-        tolerance, clear = draft.tolerance, self.palette.clear_index
+    def _freedom(
+        self, draft: Draft, picture: Indices, moved: Mask, repaint: Mask
+    ) -> Freedom | None:
+        tolerance, clear = draft.tolerance, self._palette.clear_index
         if not tolerance:
             return None
         free = repaint & ~tolerance.surfaces
         if clear is not None:
             free &= picture != clear
-        if self.redither:
+        if self._redither:
             return Freedom(draft.now.pixels, free, moved, tolerance.weights, tolerance.fresh_flaws)
-        pattern = self.palette.colors.take(picture, axis=0)
-        return Freedom(pattern, free, moved, tolerance.weights, np.zeros_like(tolerance.fresh_flaws))
+        pattern = self._palette.colors.take(picture, axis=0)
+        return Freedom(
+            pattern, free, moved, tolerance.weights, np.zeros_like(tolerance.fresh_flaws)
+        )

@@ -13,7 +13,15 @@ from anim_dither.dither.method import Ditherer
 from anim_dither.dither.tiles import TileGroup, cut_tiles
 from anim_dither.dither.weights import Weights, choose_weights
 from anim_dither.kernel import called, inlined, kernel
-from anim_dither.nearest import NO_ENTRY, Lookup, entry_in, exact_entry, grid_cell, make_lookup, search
+from anim_dither.nearest import (
+    NO_ENTRY,
+    Lookup,
+    entry_in,
+    exact_entry,
+    grid_cell,
+    make_lookup,
+    search,
+)
 from anim_dither.perceptual import OPAQUE, perceive_many
 from anim_dither.settings import Settings
 from anim_dither.vector import Vectors, load, store

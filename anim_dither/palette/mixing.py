@@ -22,7 +22,9 @@ _MOST_GLARE = 8
 _INERTIA = 1e-3  # Holds an entry that nothing uses where it is.
 
 
-def refine(samples: Vectors, weights: NDArray[np.float64], fixed: Vectors, free: Vectors) -> Vectors:
+def refine(
+    samples: Vectors, weights: NDArray[np.float64], fixed: Vectors, free: Vectors
+) -> Vectors:
     """Better places for the free entries."""
     entries, first = np.concatenate([fixed, free]).astype(np.float32), len(fixed)
     for _ in range(_ROUNDS if len(free) else 0):
@@ -31,7 +33,9 @@ def refine(samples: Vectors, weights: NDArray[np.float64], fixed: Vectors, free:
         _add_equations(samples, weights, entries, by_axis(entries), mixture, products, sums)
         inertia = _INERTIA * weights.mean()
         pull = sums[first:] - products[first:, :first] @ fixed + inertia * entries[first:]
-        entries[first:] = np.linalg.solve(products[first:, first:] + inertia * np.eye(len(free)), pull)
+        entries[first:] = np.linalg.solve(
+            products[first:, first:] + inertia * np.eye(len(free)), pull
+        )
     return entries[first:]
 
 

@@ -6,6 +6,7 @@ import pytest
 from anim_dither import AnimDitherError, SettingsError, convert, load_palette
 from anim_dither.write.gif import GifWriter
 from tests.clips import panning, scenery, shown
+from tests.write.playback import in_ffmpeg
 
 FRAMES = panning(4, 32, 48)
 
@@ -47,7 +48,7 @@ def test_outputs_share_one_palette_within_the_strictest_limits(tmp_path):
     summaries = convert(FRAMES, paths, colors=8)
     palette = {tuple(color) for color in load_palette(paths[2])}
     for path in paths[:2]:
-        assert {tuple(color) for color in shown(path, 4).reshape(-1, 4)} <= palette
+        assert {tuple(color) for color in in_ffmpeg(path, (32, 48)).reshape(-1, 4)} <= palette
     assert [summary["bytes"] for summary in summaries] == [path.stat().st_size for path in paths]
     assert any("6 bits" in notice for notice in summaries[0]["notices"])
 

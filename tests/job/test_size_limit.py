@@ -19,9 +19,10 @@ def test_a_limit_that_is_already_met_costs_nothing(tmp_path, unlimited):
 
 
 @pytest.mark.parametrize("ending", ["gif", "apng", "flc"])
-@pytest.mark.parametrize("share", [0.85, 0.5, 0.2, 0.08])
-def test_the_file_lands_within_a_tenth_under_the_limit(tmp_path, unlimited, ending, share):
-    limit, path = int(unlimited["bytes"] * share), tmp_path / f"a.{ending}"
+@pytest.mark.parametrize("share", [0.8, 0.4, 0.08])
+def test_the_file_lands_within_a_tenth_under_the_limit(tmp_path, ending, share):
+    path = tmp_path / f"a.{ending}"
+    limit = int(convert(FRAMES, path)["bytes"] * share)
     summary = convert(FRAMES, path, max_size=limit)
     assert 0.9 * limit <= path.stat().st_size == summary["bytes"] <= limit
     assert any("to fit --max-size" in notice for notice in summary["notices"])

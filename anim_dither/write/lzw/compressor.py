@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from anim_dither.changes import Delta, Freedom, to_pixels
+from anim_dither.changes import COARSE_BITS, Delta, Freedom, to_pixels
 from anim_dither.clip import Indices, Mask, Rect
 from anim_dither.color import Palette
 from anim_dither.workers import Workers
@@ -15,10 +15,7 @@ from anim_dither.write.lzw.exact import match_exactly
 from anim_dither.write.lzw.lossy import LossyMatcher
 
 # A band starts a new dictionary. With this many changed pixels it would fill several anyway.
-_BAND_PIXELS = 40_000
-# Where the dither's error is worth more than this, its dots are the look of a coarse palette. They
-# stay as the ditherer put them.
-_COARSE_BITS = 30
+_BAND_PIXELS = 30_000
 
 
 class Compressor:
@@ -46,7 +43,8 @@ class Compressor:
 
 
 def _without_coarse_cells(freedom: Freedom) -> Freedom:
-    coarse = freedom.flaws > _COARSE_BITS
+    """A coarse palette's dots stay where the ditherer put them."""
+    coarse = freedom.flaws > COARSE_BITS
     if not coarse.any():
         return freedom
     return replace(freedom, free=freedom.free & to_pixels(~coarse, freedom.free.shape))

@@ -170,7 +170,9 @@ def _price(
         cost += error * error * lane(pixel.weight, axis)
         store8(trail.rows, axis * _ROW_LENGTH + number, error * TO_RIGHT[axis])
     store8(trail.rows, _COST * _ROW_LENGTH + number, cost)
-    store8(trail.rows, ONWARD * _ROW_LENGTH + number, load8(dictionary.blocks, block * ROWS + ONWARD))
+    store8(
+        trail.rows, ONWARD * _ROW_LENGTH + number, load8(dictionary.blocks, block * ROWS + ONWARD)
+    )
     trail.blocks[uint32(number)] = block
     return cost
 
