@@ -1,54 +1,49 @@
-"""Small, steady palette animations from video and frames."""
+"""Small, steady palette animations from video and frames.
+
+Each name loads on first use, so that the command line starts at once.
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from anim_dither.changes import Delta
-from anim_dither.clip import Clip, Frame, Rect
-from anim_dither.color import Palette
-from anim_dither.errors import AnimDitherError, SettingsError
-from anim_dither.settings import Settings
-from anim_dither.summary import Summary
-
 __version__ = "0.1.0"
 
-__all__ = [
-    "AnimDitherError",
-    "Clip",
-    "Delta",
-    "Frame",
-    "Palette",
-    "Rect",
-    "Settings",
-    "SettingsError",
-    "Summary",
-    "build_palette",
-    "convert",
-    "dither_frame",
-    "iter_deltas",
-    "load_palette",
-    "read_clip",
-    "write_deltas",
-]
+_HOMES = {
+    "api": ("convert", "read_clip", "build_palette", "dither_frame", "iter_deltas", "write_deltas"),
+    "changes": ("Delta",),
+    "clip": ("Clip", "Frame", "Rect"),
+    "color": ("Palette",),
+    "errors": ("AnimDitherError", "SettingsError"),
+    "palette_files": ("load_palette",),
+    "settings": ("Settings",),
+    "summary": ("Summary",),
+}
 
 if TYPE_CHECKING:
-    from anim_dither.api import (
-        build_palette,
-        convert,
-        dither_frame,
-        iter_deltas,
-        read_clip,
-        write_deltas,
-    )
-    from anim_dither.palette_files import load_palette
+    from anim_dither.api import build_palette as build_palette
+    from anim_dither.api import convert as convert
+    from anim_dither.api import dither_frame as dither_frame
+    from anim_dither.api import iter_deltas as iter_deltas
+    from anim_dither.api import read_clip as read_clip
+    from anim_dither.api import write_deltas as write_deltas
+    from anim_dither.changes import Delta as Delta
+    from anim_dither.clip import Clip as Clip
+    from anim_dither.clip import Frame as Frame
+    from anim_dither.clip import Rect as Rect
+    from anim_dither.color import Palette as Palette
+    from anim_dither.errors import AnimDitherError as AnimDitherError
+    from anim_dither.errors import SettingsError as SettingsError
+    from anim_dither.palette_files import load_palette as load_palette
+    from anim_dither.settings import Settings as Settings
+    from anim_dither.summary import Summary as Summary
 else:
+    __all__ = sorted(name for names in _HOMES.values() for name in names)
 
     def __getattr__(name: str) -> object:
-        """The functions load on first use, so that `--help` does not wait for numba."""
-        if name not in __all__:
-            raise AttributeError(f"module 'anim_dither' has no attribute '{name}'")
-        module = "palette_files" if name == "load_palette" else "api"
-        return getattr(import_module(f"anim_dither.{module}"), name)
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"anim_dither.{home}"), name)
+        raise AttributeError(f"module 'anim_dither' has no attribute '{name}'")
 
     def __dir__() -> list[str]:
         return __all__

@@ -11,8 +11,13 @@ from anim_dither.clip import Indices, Mask, Pixels, Rect
 CELL = 4
 """Sensitivity is judged in square cells this many pixels wide."""
 
-COARSE_BITS = 15
-"""Where a dither's error is worth more than this a pixel, its dots are the look of the palette."""
+# A dither whose error is worth this many bits a pixel, or this many squared levels, is coarse.
+_COARSE_BITS, _COARSE_ERROR = 25, 1200
+
+
+def is_coarse(flaws: NDArray[np.float32], weights: NDArray[np.float32]) -> Mask:
+    """The cells whose dots are the look of the palette, not an error. See `Freedom`."""
+    return flaws > np.minimum(weights[..., 3] * _COARSE_ERROR, _COARSE_BITS)
 
 
 def to_pixels(cells: Mask, shape: tuple[int, ...]) -> Mask:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.changes import CELL, COARSE_BITS
+from anim_dither.changes import CELL, is_coarse
 from anim_dither.clip import Indices, Mask, Pixels, packed
 from anim_dither.color import Palette
 from anim_dither.delta.cells import Cells, Plane, as_lightness, cell_pixel
@@ -42,7 +42,7 @@ class Hold:
         if self._painted_from is not None:
             drift = np.zeros_like(gain)
             _price(packed(source), cells.moved, self._painted_from, None, weights, drift)
-            gain = np.where(fresh > COARSE_BITS, drift, gain)
+            gain = np.where(is_coarse(fresh, weights), drift, gain)
         return gain > _REPAINT_BITS
 
     def note_painted(self, source: Pixels, repainted: Mask) -> None:

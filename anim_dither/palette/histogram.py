@@ -3,10 +3,12 @@
 from collections import Counter
 
 import numpy as np
+from numpy import uint32
 from numpy.typing import NDArray
 
 from anim_dither.clip import Pixels, packed
 from anim_dither.kernel import kernel
+from anim_dither.limits import MAX_COLORS
 from anim_dither.perceptual import OPAQUE
 
 _RGB = 0xFFFFFF
@@ -14,6 +16,9 @@ _FULL = 2**32 - 1
 _MOST_TRANSLUCENT = 1 << 17  # Past this many, translucent colours are counted at 5 bits a channel.
 _COARSE, _COARSE_MIDDLE = 0xF8F8F8F8, 0x04040404
 _FLAT_SIDE = 8  # A square of one colour this wide is a designed surface, not chance.
+# Once the colours do not fit, frames this large are counted on a chequerboard, which flips with
+# each frame. That halves the time, and misses no mark of two pixels.
+_LARGE_FRAME = 2**18
 
 # A pixel's votes, by how far it is from its neighbours: banding shows where the picture is smooth.
 _SMOOTH_VOTES = 16
@@ -38,18 +43,20 @@ class Histogram:
         # Large, but the system lends memory only for the pages that are touched.
         self._votes = np.zeros(_RGB + 1, np.uint32)
         self._seen = np.empty(_RGB + 1, np.uint32)
-        self._seen_count = 0
+        self._seen_count = self._frames = 0
         self._translucent = np.empty(0, np.uint32), np.empty(0)
         self._is_coarse = False
 
     def add(self, pixels: Pixels) -> None:
         colors = packed(pixels)
         self.pixels += colors.size
-        self._seen_count, opaque = _vote(colors, _VOTES, self._votes, self._seen, self._seen_count)
-        if opaque < colors.size:
-            translucent = colors[(colors < OPAQUE) & (colors > _RGB)]
-            self.has_clear |= opaque + translucent.size < colors.size
-            self._add_translucent(translucent)
+        self._frames += 1
+        step = 2 if colors.size >= _LARGE_FRAME and self._seen_count > MAX_COLORS else 1
+        tables = _VOTES * np.uint8(step), self._votes, self._seen
+        self._seen_count = _vote(colors, step, self._frames, *tables, self._seen_count)
+        if colors.min() < OPAQUE:
+            self.has_clear |= bool(colors.min() <= _RGB)
+            self._add_translucent(colors[(colors < OPAQUE) & (colors > _RGB)])
         squares = np.empty(colors.size // _FLAT_SIDE**2, np.uint32)
         flats, counts = np.unique(squares[: _find_flats(colors, squares)], return_counts=True)
         self.flats.update(dict(zip(flats.tolist(), (counts * _FLAT_SIDE**2).tolist(), strict=True)))
@@ -88,28 +95,26 @@ class Histogram:
 @kernel
 def _vote(
     colors: NDArray[np.uint32],
+    step: int,
+    phase: int,
     by_contrast: NDArray[np.uint8],
     votes: NDArray[np.uint32],
     seen: NDArray[np.uint32],
     seen_count: int,
-) -> tuple[int, int]:
-    """Returns how many colours have now been seen, and how many of these pixels are opaque."""
-    opaque = 0
+) -> int:
+    """Count every `step`-th opaque pixel, and return how many colours have now been seen."""
     for y in range(len(colors)):
         row, above = colors[y], colors[max(y - 1, 0)]
-        left = row[0] >> 8 & 255
-        for x in range(len(row)):
-            green = row[x] >> 8 & 255
-            contrast = abs(green - left) + abs(green - (above[x] >> 8 & 255))
-            left = green
-            if row[x] >= OPAQUE:
-                rgb = np.uint32(row[x] & _RGB)
+        for x in range((y + phase) % step, len(row), step):
+            color, left, up = row[uint32(x)], row[uint32(max(x - 1, 0))], above[uint32(x)]
+            if color >= OPAQUE:
+                rgb, green = uint32(color & _RGB), color >> 8 & 255
+                contrast = abs(green - (left >> 8 & 255)) + abs(green - (up >> 8 & 255))
                 if not votes[rgb]:
                     seen[seen_count] = rgb
                     seen_count += 1
-                votes[rgb] = min(np.int64(votes[rgb]) + by_contrast[np.uint32(contrast)], _FULL)
-                opaque += 1
-    return seen_count, opaque
+                votes[rgb] = min(np.int64(votes[rgb]) + by_contrast[uint32(contrast)], _FULL)
+    return seen_count
 
 
 @kernel

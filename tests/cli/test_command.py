@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from anim_dither.cli import main
+from anim_dither.cli.commands import main
 from anim_dither.settings import OPTIONS
 from tests.clips import panning, shown
 

@@ -5,8 +5,7 @@ import pytest
 
 from anim_dither import AnimDitherError, Palette, convert
 from anim_dither.delta import Stability
-from anim_dither.write import FORMATS
-from anim_dither.write.gif import GIF, GifWriter
+from anim_dither.write.gif import GifWriter
 from tests.clips import scenery, shown
 
 
@@ -16,21 +15,23 @@ def one_corner_moves():
     return frames
 
 
-class RepaintsAStillPixel(GifWriter):
-    """Its deltas are right, but what it draws is not."""
+def repainting_a_still_pixel(write):
+    """The deltas are right, but what the writer draws is not."""
 
-    def write(self, delta):
+    def faulty(writer, delta):
         if delta.canvas is not None:
             picture = delta.picture.copy()
             picture[20, 20] ^= 1
             everywhere = np.ones_like(delta.changed)
             rect = delta.rect.around(everywhere)
             delta = replace(delta, picture=picture, changed=everywhere, rect=rect, freedom=None)
-        return super().write(delta)
+        return write(writer, delta)
+
+    return faulty
 
 
 def test_an_unstable_writer_is_caught_and_nothing_is_written(tmp_path, monkeypatch):
-    monkeypatch.setitem(FORMATS, ".gif", replace(GIF, writer=RepaintsAStillPixel))
+    monkeypatch.setattr(GifWriter, "write", repainting_a_still_pixel(GifWriter.write))
     with pytest.raises(AnimDitherError, match="1 still pixels changed"):
         convert(one_corner_moves(), tmp_path / "a.gif", colors=16)
     assert not list(tmp_path.iterdir())

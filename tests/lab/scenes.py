@@ -5,7 +5,7 @@ import json
 import numpy as np
 from PIL import Image, ImageSequence
 
-from anim_dither.cli import main
+from anim_dither.cli.commands import main
 
 WIDTH, HEIGHT = 48, 32
 

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from anim_dither.changes import COARSE_BITS, Delta, Freedom, to_pixels
+from anim_dither.changes import Delta, Freedom, is_coarse, to_pixels
 from anim_dither.clip import Indices, Mask, Rect
 from anim_dither.color import Palette
 from anim_dither.workers import Workers
@@ -44,7 +44,7 @@ class Compressor:
 
 def _without_coarse_cells(freedom: Freedom) -> Freedom:
     """A coarse palette's dots stay where the ditherer put them."""
-    coarse = freedom.flaws > COARSE_BITS
+    coarse = is_coarse(freedom.flaws, freedom.weights)
     if not coarse.any():
         return freedom
     return replace(freedom, free=freedom.free & to_pixels(~coarse, freedom.free.shape))

@@ -1,4 +1,4 @@
-"""Lossless matching. Its one choice: an unchanged pixel may take its own index or the keep index."""
+"""Lossless matching. Its one choice: whether an unchanged pixel takes the keep index."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,10 +1,8 @@
 """Picking a command, and turning whatever ends it into one line and an exit status."""
 
 import os
-import signal
 import sys
 from collections.abc import Callable, Sequence
-from typing import NoReturn
 
 from anim_dither.cli.compare import compare_command
 from anim_dither.cli.convert import convert_command
@@ -12,7 +10,7 @@ from anim_dither.cli.inspect import inspect_command
 from anim_dither.cli.terminal import say
 from anim_dither.errors import AnimDitherError, SettingsError
 
-_FAILED, _WRONG_USAGE, _INTERRUPTED = 1, 2, 128 + signal.SIGINT
+_FAILED, _WRONG_USAGE = 1, 2
 
 _COMMANDS: dict[str, Callable[[Sequence[str]], None]] = {
     "compare": compare_command,
@@ -38,16 +36,4 @@ def main(arguments: Sequence[str]) -> int:
     except BrokenPipeError:  # Whoever was reading our output has left.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _FAILED
-    except KeyboardInterrupt:
-        say("interrupted")
-        return _INTERRUPTED
     return 0
-
-
-def run() -> NoReturn:
-    """The entry point."""
-    # Being told to stop cleans up as Ctrl-C does.
-    for name in ("SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is signal.SIG_DFL:
-            signal.signal(getattr(signal, name), signal.default_int_handler)
-    sys.exit(main(sys.argv[1:]))
