@@ -11,7 +11,6 @@ from typing import overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anim_dither import palette as palette_stage
 from anim_dither import pipeline, read
 from anim_dither.changes import Delta, Patch
 from anim_dither.clip import Clip, Frame, Indices
@@ -21,6 +20,7 @@ from anim_dither.dither import make_ditherer
 from anim_dither.errors import AnimDitherError
 from anim_dither.job import Output, run_job
 from anim_dither.job.shared_palette import choose_palette, given_palette, settle_for
+from anim_dither.palette import make_histogram
 from anim_dither.read import Source
 from anim_dither.report import Reporter, log_notice
 from anim_dither.settings import Settings, SettingValue
@@ -62,8 +62,9 @@ def read_clip(source: Source, **settings: SettingValue) -> Clip:
 
 def build_palette(source: Source, **settings: SettingValue) -> Palette:
     """The palette stage: one palette for a whole clip, exact if its colours fit."""
-    chosen, histogram = Settings.from_keywords(settings), palette_stage.Histogram()
-    pipeline.survey(read.read_clip(source, chosen, log_notice), chosen, histogram)
+    chosen = Settings.from_keywords(settings)
+    histogram = make_histogram(chosen)
+    pipeline.survey(read.read_clip(source, chosen, log_notice), histogram)
     return choose_palette(histogram, given_palette(chosen), [], chosen, log_notice)
 
 

@@ -1,6 +1,7 @@
 """Compiling per-pixel loops with numba."""
 
 import inspect
+import threading
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -10,6 +11,8 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 
 from anim_dither import changes, vector
 
@@ -40,6 +43,11 @@ def inlined(function: F) -> F:
 def called(function: F) -> F:
     """Compile a helper that is too large, or too rarely needed, to copy into a loop."""
     return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def warm_up() -> None:
+    """Load numba's machinery in a thread. The first kernel would wait a third of a second for it."""
+    threading.Thread(target=global_compiler_lock(cpu_target.target_context.refresh)).start()
 
 
 @contextmanager

@@ -16,9 +16,9 @@ NO_ENTRY = -1
 
 # Opaque answers are remembered in a grid that covers sRGB, with a margin for carried error. It is
 # finest along lightness, where a palette's entries lie closest.
-_GRID_START = np.array([-32, -48, -160, 0], np.float32)
-_GRID_STEP = np.array([1, 2, 2, 1], np.float32)
-_GRID_SIZE = np.array([320, 64, 192, 1], np.float32)
+_GRID_START = np.array([-32, -48, -159, 0], np.float32)
+_GRID_STEP = np.array([1, 2, 3, 1], np.float32)
+_GRID_SIZE = np.array([320, 64, 128, 1], np.float32)
 _GRID_SCALE = 1 / _GRID_STEP
 _GRID_OFFSET = 0.5 - _GRID_START / _GRID_STEP
 _GRID_STRIDE = np.array([1, _GRID_SIZE[0], _GRID_SIZE[0] * _GRID_SIZE[1], 0], np.float32)

@@ -4,21 +4,21 @@ A clip is read twice. The first pass counts its colours, from which one palette 
 second dithers each frame, works out what to repaint, and hands that to a writer.
 """
 
-import threading
 from collections import Counter
 from collections.abc import Generator
 from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 from anim_dither.changes import Delta
 from anim_dither.clip import Clip, Pixels
 from anim_dither.color import Palette
 from anim_dither.delta import DeltaEncoder, Screen, Stability
 from anim_dither.dither import make_ditherer, method_of
-from anim_dither.palette import Histogram, fits, load_kmeans
+from anim_dither.palette import Histogram
 from anim_dither.settings import Settings
-from anim_dither.workers import Workers
+from anim_dither.workers import Backlog, Workers
 from anim_dither.write import Writer
 
 
@@ -31,17 +31,14 @@ class Survey:
     durations: Counter[Fraction]
 
 
-def survey(clip: Clip, settings: Settings, histogram: Histogram | None = None) -> Survey:
+def survey(clip: Clip, histogram: Histogram | None = None) -> Survey:
     """The first pass. Several clips may add to one histogram, to share a palette."""
     durations: Counter[Fraction] = Counter()
-    loading = threading.Thread(target=load_kmeans)
-    with closing(iter(clip)) as frames:
+    with closing(iter(clip)) as frames, Backlog() as backlog:
         for frame in frames:
             durations[frame.duration] += 1
-            if histogram is not None:
-                histogram.add(frame.pixels)
-                if settings.palette is None and not loading.ident and not fits(histogram, settings):
-                    loading.start()
+            if histogram:
+                backlog.add(partial(histogram.add, frame.pixels), frame.pixels.nbytes)
     height, width, _ = frame.pixels.shape
     return Survey(width, height, durations)
 

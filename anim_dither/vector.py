@@ -1,8 +1,8 @@
 """Floats in one SIMD register, for use inside kernels.
 
 A colour is a `Vec4`, so a kernel says `wanted - shown` and the CPU does it in one instruction.
-A `Vec8` is one number of each of eight candidates. These are LLVM's portable vector instructions,
-with no fused or reordered arithmetic, so a result never depends on how a loop was unrolled.
+A `Vec8` is one number of each of eight candidates. These are LLVM's portable vector instructions.
+A product and a sum may fuse, but nothing is reordered.
 """
 
 import operator
@@ -157,7 +157,7 @@ def _from_bits(builder: Any, vector: Any) -> Any:
 
 _SAME = (_LIKE_FIRST,) * 3  # (vector, vector) -> vector
 for _name in ("add", "sub", "mul", "truediv"):
-    _emit = getattr(ir.IRBuilder, "f" + _name.removeprefix("true"))
+    _emit = partial(getattr(ir.IRBuilder, "f" + _name.removeprefix("true")), flags=["contract"])
     _define(_emit, *_SAME, function=getattr(operator, _name))
     _define(_emit, *_SAME, function=getattr(operator, "i" + _name))
 

@@ -11,6 +11,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _MOST_AHEAD = 4  # Frames in flight cost memory, and four keep the ordered stages fed.
+# Enough for decoding to go on while the first kernel loads.
+_BACKLOG_BYTES, _BACKLOG_TASKS = 128 * 2**20, 32
 
 
 class Workers:
@@ -67,6 +69,29 @@ class Workers:
         if not (started and started[0].done()):
             self._start_deferred()
         return started.popleft().result()
+
+
+class Backlog:
+    """Tasks that one thread does in order while the caller goes on. Leaving waits for them."""
+
+    def __init__(self) -> None:
+        self._thread = ThreadPoolExecutor(1, "anim-dither")
+        self._pending: deque[Future[None]] = deque()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, error: object, *_: object) -> None:
+        with self._thread:
+            for task in self._pending:
+                task.cancel() if error else task.result()
+
+    def add(self, task: Callable[[], None], held_bytes: int) -> None:
+        """Waits while the tasks that are pending, each about this large, hold too much memory."""
+        most = min(_BACKLOG_BYTES // held_bytes, _BACKLOG_TASKS)
+        while self._pending and (len(self._pending) > most or self._pending[0].done()):
+            self._pending.popleft().result()
+        self._pending.append(self._thread.submit(task))
 
 
 def _usable_cores() -> int:

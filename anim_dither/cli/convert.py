@@ -54,7 +54,9 @@ def convert_command(arguments: Sequence[str]) -> None:
         raise SettingsError("-o - would write to the terminal; redirect it, or name a file")
 
     from anim_dither.job import run_job
+    from anim_dither.kernel import warm_up
 
+    warm_up()  # While ffmpeg starts.
     terminal = Terminal(parsed.quiet)
     with terminal.announcing_compilation():
         summaries = run_job(parsed.inputs, parsed.output, settings, terminal)

@@ -12,7 +12,7 @@ from anim_dither.perceptual import perceive_mean
 from anim_dither.vector import Vectors, channels, lane, load, repeat, total
 
 _TINT_GAIN = 10  # An error that a whole cell shares does not blur away, so it counts many times.
-_REPAINT_BITS = 1.0  # A pixel. Under the real cost: a writer's matcher weighs the close calls.
+_REPAINT_BITS = 1.5  # A pixel. Under the real cost: a writer's matcher weighs the close calls.
 _DITHER_LUCK = 1.1  # Two dithers of one colour differ by chance, which is no reason to repaint.
 _FEW_COLORS = 64  # More than this are hardly ever coarse.
 

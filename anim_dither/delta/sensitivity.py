@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 from anim_dither.changes import CELL
 from anim_dither.delta.cells import Cells, Plane
 from anim_dither.kernel import inlined, kernel
-from anim_dither.vector import Vectors
+from anim_dither.vector import Vectors, load, store, vec4
 
 # The dial: the squared error, in a smooth area for one frame, that is traded for one bit.
 _QUALITIES = (1, 10, 30, 50, 70, 90, 100)
-_TOLERANCES = (280, 190, 80, 36, 17.5, 5, 1)
+_TOLERANCES = (300, 205, 86, 39, 18.5, 5.5, 1)
 
 # The numbers below were fitted together, for the fewest bytes at equal SSIMULACRA2 score on
 # filmed, drawn and screen clips. Each has a broad optimum.
@@ -19,7 +19,6 @@ _TEXTURE_HIDING_NOISE = 50  # The variance that hides half of a single pixel's e
 _DETAIL_SHARE = 0.1  # The part of that error which no texture hides: it is lost detail.
 _VARIANCE_HIDING_BLOTCHES = 125  # The variance that hides half of a blurred error.
 _AXIS_WEIGHTS = (0.9, 0.35, 0.28)  # Of blurred errors, against a single pixel's lightness.
-_LIFE_POWER = 0.45  # Under 1, because a pixel that was painted badly can often be painted again.
 _UNREST_PER_MOTION = 0.4  # At an unrest of 1, half of a cell is taken to be repainted.
 _UNREST_KEPT = 0.5  # From frame to frame, so that steady drift counts for more than noise.
 
@@ -51,15 +50,27 @@ def weigh(now: Cells, future: tuple[Cells, ...], quality: float) -> Vectors:
         _add_frame(*seen, frozen, pixel_share, frames, unrest, life, noise, blotches)
 
     tolerance = np.exp(np.interp(quality, _QUALITIES, np.log(_TOLERANCES)))
-    worth = life ** float32(_LIFE_POWER) / float32(tolerance)
+    enlarged = min(max(_FULL_SIZE / (CELL * min(now.texture.shape)), 1), _MOST_ENLARGED)
+    by_axis = (
+        np.array([*_AXIS_WEIGHTS, 1], float32)
+        * np.array([1, 1, enlarged, 1], float32)
+        / float32(tolerance)
+    )
+    weights = np.empty((*now.texture.shape, 4), float32)
     blotches /= life
     tints = np.sqrt(np.sqrt(blotches))  # Texture hardly hides a wrong hue.
-    weights = np.empty((len(life), 4), float32)
-    enlarged = min(max(_FULL_SIZE / (CELL * min(now.texture.shape)), 1), _MOST_ENLARGED)
-    for axis, shown in enumerate((blotches, tints, tints * enlarged)):
-        weights[:, axis] = worth * shown * _AXIS_WEIGHTS[axis]
-    weights[:, 3] = worth * noise / life
-    return weights.reshape(*now.texture.shape, 4)
+    worth = np.sqrt(life)  # Not all of its life: what was painted badly can often be painted again.
+    _combine(worth, blotches, tints, noise / life, by_axis, weights)
+    return weights
+
+
+@kernel
+def _combine(
+    worth: Plane, blotches: Plane, tints: Plane, noise: Plane, by_axis: Vectors, weights: Vectors
+) -> None:
+    for cell in range(len(worth)):
+        shown = vec4(blotches[cell], tints[cell], tints[cell], noise[cell])
+        store(weights, cell, shown * load(by_axis, 0) * worth[cell])
 
 
 @kernel

@@ -69,7 +69,7 @@ def _prepared(job: Job, take: Take, path: Path, format: Format, sacrifice: Sacri
             "frames a second, so some are dropped; the speed stays"
         )
     if clip is not take.clip:
-        shape = survey(clip, job.settings)
+        shape = survey(clip)
     if sacrifice.size:
         clip, shape = resize(clip, *sacrifice.size), Survey(*sacrifice.size, shape.durations)
         if not job.palette.is_soft:  # Resizing softens edges that were hard.

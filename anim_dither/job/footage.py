@@ -8,7 +8,7 @@ from anim_dither.color import Palette
 from anim_dither.job.advice import timed_apart
 from anim_dither.job.shared_palette import settle_for
 from anim_dither.job.targets import Target
-from anim_dither.palette import Histogram
+from anim_dither.palette import Histogram, make_histogram
 from anim_dither.pipeline import Survey, survey
 from anim_dither.read import Source, join, read_clip, read_clips, spooled
 from anim_dither.report import Notify, Reporter
@@ -50,10 +50,10 @@ def first_pass(
     cleanup: ExitStack,
 ) -> tuple[Footage, Histogram]:
     """Decode the clips, keep them for later passes, and count all their colours together."""
-    histogram = Histogram()
+    histogram = make_histogram(settings)
 
     def surveyed(clip: Clip, counting: Histogram | None) -> Take:
-        return Take(clip, survey(reporter.track(clip, "reading"), settings, counting))
+        return Take(clip, survey(reporter.track(clip, "reading"), counting))
 
     clips = [settle_for(clip, targets, given, reporter.notice) for clip in clips]
     clips[:_MOST_SPOOLS] = [cleanup.enter_context(spooled(clip)) for clip in clips[:_MOST_SPOOLS]]

@@ -6,7 +6,7 @@ from anim_dither.clip import Clip
 from anim_dither.color import Palette
 from anim_dither.job.targets import Target
 from anim_dither.limits import MAX_COLORS
-from anim_dither.palette import Histogram, build_palette, fits
+from anim_dither.palette import Histogram, build_palette
 from anim_dither.palette_files import load_palette
 from anim_dither.read import settle_alpha
 from anim_dither.report import Notify
@@ -75,7 +75,7 @@ def _padding_needs_entry(histogram: Histogram, targets: list[Target], settings: 
     """An atlas's clear padding takes one of --colors, but not at the cost of exact colours."""
     padded = padding_for(settings) > 0 and any(target.is_atlas for target in targets)
     spare = (settings.colors or 0) - len(settings.fixed_color)
-    return padded and spare > _FEWEST_COLORS and not fits(histogram, settings)
+    return padded and spare > _FEWEST_COLORS and not histogram.fits()
 
 
 def _adapted(

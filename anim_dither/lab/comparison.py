@@ -16,7 +16,7 @@ from anim_dither.lab.measures import QUALITY_MEASURE
 from anim_dither.lab.page import Page
 from anim_dither.lab.trial import Figures, Trials
 from anim_dither.lab.variants import Variant
-from anim_dither.palette import Histogram
+from anim_dither.palette import make_histogram
 from anim_dither.pipeline import survey
 from anim_dither.read import Source, limit_rate, read_clip
 from anim_dither.report import Notify, Reporter
@@ -127,8 +127,8 @@ def _replay(frames: list[Frame]) -> Generator[Frame, None, None]:
 def _shared_palette(
     clip: Clip, given: Palette | None, settings: Settings, notify: Notify
 ) -> Palette:
-    histogram = Histogram()
-    survey(clip, settings, histogram)
+    histogram = make_histogram(settings)
+    survey(clip, histogram)
     palette = choose_palette(histogram, given, _AS_GIF, settings, notify)
     if palette.exact:
         notify("the palette has all of the clip's colours, so nothing is dithered; try --colors 4")

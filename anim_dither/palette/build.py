@@ -1,5 +1,7 @@
 """One palette for a clip: its own colours if they fit, or else the best that k-means finds."""
 
+import threading
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,7 +10,7 @@ from anim_dither.color import Palette
 from anim_dither.errors import SettingsError
 from anim_dither.limits import MAX_COLORS
 from anim_dither.palette.histogram import Histogram
-from anim_dither.palette.kmeans import cluster
+from anim_dither.palette.kmeans import cluster, load_kmeans
 from anim_dither.perceptual import to_points
 from anim_dither.settings import Settings
 
@@ -18,9 +20,10 @@ _FLAT_ENTRIES = 0.25  # The share of the palette that flat colours may take.
 _FLAT_GAP = 3.0  # Flat colours nearer than this are steps of one gradient.
 
 
-def fits(histogram: Histogram, settings: Settings) -> bool:
-    """Whether the colours seen so far need no k-means."""
-    return histogram.count() + histogram.has_clear <= (settings.colors or MAX_COLORS)
+def make_histogram(settings: Settings) -> Histogram:
+    """One that starts to import scikit-learn as soon as k-means is sure to be needed."""
+    start_import = None if settings.palette else threading.Thread(target=load_kmeans).start
+    return Histogram(settings.colors or MAX_COLORS, start_import)
 
 
 def build_palette(histogram: Histogram, settings: Settings) -> Palette:
@@ -28,7 +31,7 @@ def build_palette(histogram: Histogram, settings: Settings) -> Palette:
     colors, votes = histogram.tally()
     clear: list[tuple[int, ...]] = [(0, 0, 0, 0)] * histogram.has_clear
     required = _rgba(clear + [(*color, 255) for color in settings.fixed_color])
-    if fits(histogram, settings):
+    if histogram.fits():
         exact = _joined(required, colors)
         if len(exact) <= (settings.colors or MAX_COLORS):
             return Palette(exact, exact=True)

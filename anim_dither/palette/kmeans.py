@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from anim_dither.nearest import nearest_entries
 from anim_dither.palette.mixing import refine
@@ -18,6 +18,7 @@ Weights: TypeAlias = NDArray[np.float64]
 
 _MOST_SAMPLES = 20_000  # Fine enough that each entry sees how its colours are spread.
 _KMEANS_SAMPLES = 5000  # About twenty for each entry: k-means only has to make a good start.
+_SMALLEST_CUBE = 1.5  # About the gap between neighbouring sRGB colours.
 _VOTE_POWER = 0.8  # Below 1, so that large areas do not take every entry.
 _KMEANS_ROUNDS = 8  # The refinement that follows does the rest.
 _SERVED = 2.0  # A pinned entry this near leaves nothing for k-means to do.
@@ -35,11 +36,11 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 @cache
-def load_kmeans() -> Any:
+def load_kmeans() -> tuple[Any, ThreadpoolController]:
     """Importing takes over a second: call this early, in a thread, once it is sure to be needed."""
     from sklearn.cluster import KMeans
 
-    return KMeans
+    return KMeans, ThreadpoolController()
 
 
 def cluster(
@@ -51,9 +52,10 @@ def cluster(
     fixed = to_points(pinned)
     unserved = nearest_entries(samples, fixed)[1] > _SERVED**2
     centres, pulls = _summarise(samples[unserved], weights[unserved], _KMEANS_SAMPLES)
-    kmeans = load_kmeans()(count, n_init=1, max_iter=_KMEANS_ROUNDS, random_state=0)
+    make_kmeans, threads = load_kmeans()
+    kmeans = make_kmeans(count, n_init=1, max_iter=_KMEANS_ROUNDS, random_state=0)
     # One thread, because the order of a sum changes its last bits, and so the palette.
-    with _ONE_AT_A_TIME, threadpool_limits(1), warnings.catch_warnings():
+    with _ONE_AT_A_TIME, threads.limit(limits=1), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # It warns of clusters that coincide; we drop those.
         if len(centres) > count:
             centres = kmeans.fit(centres, sample_weight=pulls).cluster_centers_
@@ -64,7 +66,7 @@ def cluster(
 
 def _summarise(points: Vectors, votes: Weights, most: int) -> tuple[Vectors, Weights]:
     """The mean points of the smallest cubes of which few enough are occupied, and their votes."""
-    side = 1.0
+    side = _SMALLEST_CUBE
     while len(points) > most:
         side *= max((len(points) / most) ** (1 / 4), 1.2)
         corners = np.floor(points / np.float32(side)).astype(np.int16)

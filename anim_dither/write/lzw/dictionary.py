@@ -8,7 +8,7 @@ Then come the openings: for each palette entry, a chain of the one-pixel strings
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint32
+from numpy import uint64
 from numpy.typing import NDArray
 
 from anim_dither.color import Palette
@@ -19,14 +19,15 @@ from anim_dither.vector import Vectors
 from anim_dither.write.lzw.codes import TABLE_SIZE
 
 LANES = 8
-ROWS = 5
-LIGHTNESS, RED_GREEN, BLUE_YELLOW, INDEX, ONWARD = range(ROWS)
-UNIT = 16  # Colours are whole sixteenths, so that the tree fits in the CPU's cache.
+LIGHTNESS, AXES = 0, 3  # A block has a row for each axis of colour,
+ONWARD, ROWS = 3, 4  # and one for the first block of each string's own continuations.
+UNIT = 16  # Colours are whole sixteenths, so that a block is one line of the CPU's cache.
+KEPT = -32768  # The keep index's lightness. No pixel is near it.
 
-_VACANT = 32767  # As a lightness and as an index, no pixel is near it.
-_OPENING_BLOCKS = 2  # Sixteen ways to begin a string: eight cost 3% more bytes, and more gain none.
+_VACANT = 32767  # On every axis of a lane that has no string yet.
+OPENING_BLOCKS = 2  # Sixteen ways to begin a string: eight cost 3% more bytes, and more gain none.
 _FIRST_OPENING = 1 + MAX_COLORS
-FIRST_SPARE = _FIRST_OPENING + _OPENING_BLOCKS * MAX_COLORS
+FIRST_SPARE = _FIRST_OPENING + OPENING_BLOCKS * MAX_COLORS
 MOST_BLOCKS = FIRST_SPARE + TABLE_SIZE
 
 
@@ -34,8 +35,8 @@ class Dictionary(NamedTuple):
     """A string's place is `block * LANES + lane`.
 
     Attributes:
-        points: By index, in `UNIT`s. The last axis repeats the lightness.
-        blocks: (block, row, lane). `ONWARD` is the first block of that string's continuations.
+        points: By index, in `UNIT`s. The last axis repeats the lightness, which no two share.
+        blocks: (block, row, lane).
         next_block: By block, the next of its chain.
         codes: By place.
         places: By code.
@@ -56,18 +57,15 @@ class Dictionary(NamedTuple):
 
 def make_dictionary(palette: Palette, keep: int | None) -> Dictionary:
     """One that holds only the openings. Call `clear_strings` before use."""
-    points = np.zeros((MAX_COLORS, 4), np.float32)
-    points[: len(palette)] = np.rint(to_points(palette.colors)[:, [0, 1, 2, 0]] * UNIT)
+    points = _points(palette, keep)
     openings = _openings(points, np.flatnonzero(palette.colors[:, 3]), keep).reshape(-1, LANES)
     numbers = np.arange(_FIRST_OPENING, FIRST_SPARE)
 
     blocks = np.zeros((MOST_BLOCKS, ROWS, LANES), np.int16)
-    blocks[numbers, :INDEX] = points[openings, :3].swapaxes(1, 2)
-    blocks[numbers, INDEX], blocks[numbers, ONWARD] = openings, openings + 1
-    for row in (LIGHTNESS, INDEX):
-        blocks[numbers, row] = np.where(openings < 0, _VACANT, blocks[numbers, row])
+    colors = np.where(openings[..., None] < 0, _VACANT, points[openings, :AXES])
+    blocks[numbers, :AXES], blocks[numbers, ONWARD] = colors.swapaxes(1, 2), openings + 1
     next_block = np.zeros(MOST_BLOCKS, np.uint16)
-    chains = numbers.reshape(-1, _OPENING_BLOCKS)
+    chains = numbers.reshape(-1, OPENING_BLOCKS)
     next_block[chains[:, :-1]] = chains[:, 1:]
     codes = np.zeros((MOST_BLOCKS, LANES), np.uint16)
     codes[numbers] = openings
@@ -77,6 +75,21 @@ def make_dictionary(palette: Palette, keep: int | None) -> Dictionary:
     return Dictionary(points, blocks, next_block, codes.ravel(), places, prefixes, indices, newest)
 
 
+def _points(palette: Palette, keep: int | None) -> Vectors:
+    points = np.zeros((MAX_COLORS, 4), np.float32)
+    points[: len(palette)] = np.rint(to_points(palette.colors) * UNIT)
+    # Equal lightnesses are nudged apart, so that a search can tell entries by that alone.
+    order, ranks = (
+        np.argsort(points[: len(palette), LIGHTNESS], kind="stable"),
+        np.arange(len(palette)),
+    )
+    points[order, LIGHTNESS] = np.maximum.accumulate(points[order, LIGHTNESS] - ranks) + ranks
+    if keep is not None:
+        points[keep] = KEPT, 0, 0, 0
+    points[:, AXES] = points[:, LIGHTNESS]
+    return points
+
+
 def _openings(points: Vectors, solid: NDArray[np.intp], keep: int | None) -> NDArray[np.intp]:
     """For each index: the keep index, itself, and then its nearest; -1 where they run out."""
     distances = np.square(points[:, None, :3] - points[solid, :3]).sum(axis=2)
@@ -84,75 +97,75 @@ def _openings(points: Vectors, solid: NDArray[np.intp], keep: int | None) -> NDA
     near = solid[np.argsort(distances, axis=1, kind="stable")]
     if keep is not None:
         near = np.insert(near, 0, keep, axis=1)
-    count = _OPENING_BLOCKS * LANES
+    count = OPENING_BLOCKS * LANES
     return np.pad(near, ((0, 0), (0, count)), constant_values=-1)[:, :count]
 
 
 @inlined
 def openings_near(index: int) -> int:
-    return _FIRST_OPENING + _OPENING_BLOCKS * index
+    return _FIRST_OPENING + OPENING_BLOCKS * index
 
 
 @inlined
-def continuations(dictionary: Dictionary, code: int) -> int:
-    """The first block after a string of two or more pixels."""
-    block, lane = _split(dictionary.places[code])
-    return int(dictionary.blocks[block, ONWARD, lane])
+def onward(dictionary: Dictionary, place: int) -> int:
+    """The first block of the continuations of the string at this place."""
+    block, lane = _split(place)
+    return int(dictionary.blocks[block][ONWARD, lane])
 
 
 @inlined
 def clear_strings(dictionary: Dictionary, roots: int) -> None:
     for code in range(roots):
-        _vacate(dictionary, uint32(code + 1))
+        _vacate(dictionary, uint64(code + 1))
         dictionary.newest[code] = (code + 1) * LANES
 
 
 @inlined
 def add_string(dictionary: Dictionary, code: int, prefix: int, spare: int) -> int:
     """Give a continuation of `prefix` its place, and return the next spare block."""
-    place = int(dictionary.newest[uint32(prefix)])
+    place = int(dictionary.newest[uint64(prefix)])
     block, lane = _split(place)
     if place and lane < LANES - 1:
-        place += dictionary.blocks[block, INDEX, lane] != _VACANT
+        place += dictionary.blocks[block, LIGHTNESS, lane] != _VACANT
     else:
         if place:
             dictionary.next_block[block] = spare
         else:
-            block, lane = _split(dictionary.places[uint32(prefix)])
+            block, lane = _split(dictionary.places[uint64(prefix)])
             dictionary.blocks[block, ONWARD, lane] = spare
-        _vacate(dictionary, uint32(spare))
+        _vacate(dictionary, uint64(spare))
         place, spare = spare * LANES, spare + 1
-    dictionary.newest[uint32(prefix)], dictionary.newest[uint32(code)] = place, 0
-    dictionary.places[uint32(code)], dictionary.prefixes[uint32(code)] = place, prefix
-    dictionary.codes[uint32(place)] = code
+    dictionary.newest[uint64(prefix)], dictionary.newest[uint64(code)] = place, 0
+    dictionary.places[uint64(code)], dictionary.prefixes[uint64(code)] = place, prefix
+    dictionary.codes[uint64(place)] = code
     return spare
 
 
 @inlined
 def set_last_pixel(dictionary: Dictionary, code: int, index: int) -> None:
-    block, lane = _split(dictionary.places[uint32(code)])
-    for axis in range(INDEX):
-        dictionary.blocks[block, axis, lane] = dictionary.points[uint32(index), axis]
-    dictionary.blocks[block, INDEX, lane] = dictionary.indices[uint32(code)] = index
+    block, lane = _split(dictionary.places[uint64(code)])
+    for axis in range(AXES):
+        dictionary.blocks[block, axis, lane] = dictionary.points[uint64(index), axis]
+    dictionary.indices[uint64(code)] = index
 
 
 @inlined
 def spell(dictionary: Dictionary, code: int, indices: NDArray[np.uint8]) -> None:
     """Fill `indices` with the last pixels of a string."""
     for at in range(len(indices) - 1, -1, -1):
-        indices[uint32(at)] = dictionary.indices[uint32(code)]
-        code = dictionary.prefixes[uint32(code)]
+        indices[uint64(at)] = dictionary.indices[uint64(code)]
+        code = dictionary.prefixes[uint64(code)]
 
 
 @inlined
-def _split(place: int) -> tuple[uint32, uint32]:
-    return uint32(place // LANES), uint32(place % LANES)
+def _split(place: int) -> tuple[uint64, uint64]:
+    return uint64(place) // uint64(LANES), uint64(place) % uint64(LANES)
 
 
 @inlined
-def _vacate(dictionary: Dictionary, block: uint32) -> None:
+def _vacate(dictionary: Dictionary, block: uint64) -> None:
     dictionary.next_block[block] = 0
-    rows = dictionary.blocks[block]
-    for lane in range(LANES):
-        rows[LIGHTNESS, lane] = rows[INDEX, lane] = _VACANT
-        rows[ONWARD, lane] = 0
+    for row in range(ROWS):
+        lanes = dictionary.blocks[block, row]
+        for lane in range(LANES):
+            lanes[lane] = 0 if row == ONWARD else _VACANT

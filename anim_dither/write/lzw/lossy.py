@@ -1,7 +1,7 @@
 """Lossy matching: each code is the dictionary string that saves the most bits for its error."""
 
 import numpy as np
-from numpy import uint32
+from numpy import uint64
 from numpy.typing import NDArray
 
 from anim_dither.changes import Delta, Freedom
@@ -15,8 +15,8 @@ from anim_dither.write.lzw.dictionary import (
     Dictionary,
     add_string,
     clear_strings,
-    continuations,
     make_dictionary,
+    onward,
     openings_near,
     set_last_pixel,
     spell,
@@ -71,35 +71,35 @@ def _match(
             if previous >= 0:
                 spare = add_string(dictionary, entry, previous, spare)
                 set_last_pixel(dictionary, entry, opening)
-                if previous == keep_runs[uint32(longest_run)]:
+                if previous == keep_runs[uint64(longest_run)]:
                     known_run += 1
-                    keep_runs[uint32(known_run)] = entry
+                    keep_runs[uint64(known_run)] = entry
 
             run = 0
-            while run < min(known_run, len(written) - at) and band.idle[uint32(at + run)]:
-                written[uint32(at + run)] = band.keep
+            while run < min(known_run, len(written) - at) and band.idle[uint64(at + run)]:
+                written[uint64(at + run)] = band.keep
                 run += 1
             if run >= _SHORTEST_SKIP:
-                code, start, carry, to_beat = keep_runs[uint32(run)], at + run, repeat(0), 0.0
-                block = continuations(dictionary, code)
+                code, start, carry, to_beat = keep_runs[uint64(run)], at + run, repeat(0), 0.0
+                block = onward(dictionary, dictionary.places[code])
             else:
                 code, start, to_beat = 0, at, -np.inf
-                block = openings_near(band.dithered[uint32(at)])
+                block = openings_near(band.dithered[uint64(at)])
 
             open_rows, end = advance(window, band, open_rows, start, dictionary.points), start
             if block:
                 found, length = best_string(
-                    dictionary, window, band, trail, start, block, carry, to_beat
+                    dictionary, window, trail, start, len(written) - start, block, carry, to_beat
                 )
                 code, end = found if length else code, start + length
             spell(dictionary, code, written[start:end])
             carry = carry_errors(window, band, start, written[start:end], carry, dictionary.points)
 
-            opening = written[uint32(at)]
+            opening = written[uint64(at)]
             if previous >= 0:
                 set_last_pixel(dictionary, entry, opening)
                 longest_run = known_run if opening == band.keep else longest_run
-            codes[uint32(count)] = previous = code
+            codes[uint64(count)] = previous = code
             count, at = count + 1, end
             if at == len(written):
                 break

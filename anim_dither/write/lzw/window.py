@@ -7,11 +7,11 @@ and one that makes up for its neighbours is cheaper than one that adds to them.
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint32
+from numpy import float32, uint64
 from numpy.typing import NDArray
 
 from anim_dither.changes import CELL, Delta, Freedom
-from anim_dither.clip import Indices, Mask, Rect, choose, packed
+from anim_dither.clip import Indices, Mask, Rect, packed
 from anim_dither.kernel import inlined
 from anim_dither.perceptual import perceive_many
 from anim_dither.vector import Vec4, Vectors, lane, load, store, vec4
@@ -20,11 +20,20 @@ from anim_dither.write.lzw.dictionary import UNIT
 
 HORIZON = 512  # The most pixels that one search looks ahead. Few strings are longer.
 
+# A pixel in the window is three vectors, in `UNIT`s: what it aims at, what errors there are worth,
+# and the canvas's colour. The first two end with its own lightness, the last with its price.
+TARGET, WEIGHT, UNDER, PIXEL = range(4)
+OWN_LIGHTNESS = PRICE = 3
+
+# The bits that a string earns by covering a pixel. A free one adds the error of its own dither.
+_FREE_PRICE, _HELD_PRICE = 3.2, 0.5
+_EXACT = 1e6  # As a weight, it allows no other colour.
+
 # The share of an error that each neighbour takes, by axis. The sum stays under 1, or a colour that
 # the palette cannot mix would pile up. Blue-yellow passes on less: it turns into coloured speckle.
-TO_RIGHT = np.array([0.5, 0.5, 0.43, 0], np.float32)
-_TO_BELOW = np.array([0.2, 0.2, 0.17, 0], np.float32)
-_TO_BELOW_LEFT = np.array([0.15, 0.15, 0.13, 0], np.float32)
+TO_RIGHT = (0.5, 0.5, 0.43)
+_TO_BELOW = (0.2, 0.2, 0.17)
+_TO_BELOW_LEFT = (0.15, 0.15, 0.13)
 
 
 class Band(NamedTuple):
@@ -32,7 +41,7 @@ class Band(NamedTuple):
 
     Attributes:
         aim, weights, flaws: For the whole frame, as in `Freedom`.
-        usual: The index that keeping would show, or else the dithered one.
+        under: What keeping a pixel would show; the keep index itself where that is a hole.
         idle: Pixels that can only stay as they are.
     """
 
@@ -42,52 +51,43 @@ class Band(NamedTuple):
     weights: Vectors
     flaws: NDArray[np.float32]
     dithered: Indices
-    usual: Indices
+    under: Indices
     free: Mask
-    may_keep: Mask
     idle: Mask
 
 
 class Window(NamedTuple):
-    """Two rings, indexed by the low bits of a position in the band, and scratch for one row.
+    """A ring of pixels, indexed by the low bits of a position in the band; and room for a row."""
 
-    Attributes:
-        targets: Points in `UNIT`s, plus the error from the row above. The last axis is the
-            lightness without that error.
-        cells: Where a pixel's weights and flaw are.
-    """
-
-    targets: Vectors
-    cells: NDArray[np.uint32]
-    row_slots: NDArray[np.uint32]
-    row_colors: NDArray[np.uint32]
-    row_points: Vectors
+    pixels: Vectors
+    columns: NDArray[np.uint32]
+    colors: NDArray[np.uint32]
+    points: Vectors
 
 
 def cut_band(delta: Delta, freedom: Freedom, rect: Rect, keep: int | None) -> Band:
     dithered, free = delta.picture[rect.slices].ravel(), freedom.free[rect.slices].ravel()
-    usual, may_keep = dithered, np.zeros_like(free)
-    if keep is not None:
-        may_keep = dithered == keep
-        if delta.canvas is not None:
-            canvas = delta.canvas[rect.slices].ravel()
-            may_keep |= (canvas != keep) & (free | (canvas == dithered))
-            usual = choose(may_keep, canvas, dithered)
+    under = (
+        np.full_like(dithered, keep or 0)
+        if delta.canvas is None
+        else delta.canvas[rect.slices].ravel()
+    )
+    idle = (under == dithered) & ~free & (keep is not None)
     frame = packed(freedom.aim), freedom.weights, freedom.flaws.ravel()
-    keep = NO_KEEP if keep is None else keep
-    return Band(rect, keep, *frame, dithered, usual, free, may_keep, may_keep & ~free)
+    return Band(rect, NO_KEEP if keep is None else keep, *frame, dithered, under, free, idle)
 
 
 def make_window(width: int) -> Window:
     size = 1 << (HORIZON + 2 * width + 2).bit_length()
-    slots, colors = np.empty((2, width), np.uint32)
-    targets, points = np.zeros((size, 4), np.float32), np.empty((width, 4), np.float32)
-    return Window(targets, np.zeros(size, np.uint32), slots, colors, points)
+    columns, colors = np.empty((2, width), np.uint32)
+    pixels, points = np.zeros((size, PIXEL, 4), np.float32), np.empty((width, 4), np.float32)
+    return Window(pixels, columns, colors, points)
 
 
 @inlined
-def slot_of(window: Window, at: int) -> uint32:
-    return uint32(at & (len(window.cells) - 1))
+def slot_of(window: Window, at: int) -> int:
+    """The number of a pixel's first vector."""
+    return (at & (len(window.pixels) - 1)) * PIXEL
 
 
 @inlined
@@ -104,20 +104,35 @@ def advance(window: Window, band: Band, opened: int, at: int, points: Vectors) -
 @inlined
 def _open_row(window: Window, band: Band, row: int, points: Vectors) -> None:
     """A pixel that is not free aims at what it shows, so it adds no error of its own."""
-    y, free = band.rect.top + row, 0
-    colors, first_cell = band.aim[y], y // CELL * band.weights.shape[1]
-    for column in range(band.rect.width):
-        at, x = row * band.rect.width + column, uint32(band.rect.left + column)
-        slot = slot_of(window, at)
-        store(window.targets, slot, load(points, band.dithered[uint32(at)]))
-        window.cells[slot] = first_cell + x // CELL
-        window.row_slots[uint32(free)], window.row_colors[uint32(free)] = slot, colors[x]
-        free += band.free[uint32(at)]
-    perceive_many(window.row_colors, free, window.row_points)
+    left, top, width, _ = band.rect
+    start, free = row * width, 0
+    dithered, under, is_free = band.dithered[start:], band.under[start:], band.free[start:]
+    colors = band.aim[top + row, left:]
+    for column in range(width):
+        slot, canvas = slot_of(window, start + column), load(points, under[column])
+        store(window.pixels, slot + TARGET, load(points, dithered[column]))
+        store(window.pixels, slot + WEIGHT, vec4(0, 0, 0, _EXACT))
+        store(window.pixels, slot + UNDER, _ending_with(canvas, _HELD_PRICE))
+        window.columns[uint64(free)], window.colors[uint64(free)] = column, colors[column]
+        free += is_free[column]
+
+    perceive_many(window.colors, free, window.points)
+    first_cell = (top + row) // CELL * band.weights.shape[1]
     for number in range(free):
-        point = load(window.row_points, number) * UNIT
-        target = vec4(lane(point, 0), lane(point, 1), lane(point, 2), lane(point, 0))
-        store(window.targets, window.row_slots[number], target)
+        column, point = window.columns[number], load(window.points, number) * UNIT
+        slot, cell = slot_of(window, start + column), first_cell + (left + column) // CELL
+        canvas, price = (
+            load(window.pixels, slot + UNDER),
+            band.flaws[uint64(cell)] + float32(_FREE_PRICE),
+        )
+        store(window.pixels, slot + TARGET, _ending_with(point, lane(point, 0)))
+        store(window.pixels, slot + WEIGHT, load(band.weights, cell) * (1 / UNIT**2))
+        store(window.pixels, slot + UNDER, _ending_with(canvas, price))
+
+
+@inlined
+def _ending_with(vector: Vec4, last: float) -> Vec4:
+    return vec4(lane(vector, 0), lane(vector, 1), lane(vector, 2), last)
 
 
 @inlined
@@ -127,11 +142,15 @@ def carry_errors(
     """Hand the errors of the pixels written from `start` down, and return what goes right."""
     for step in range(len(written)):
         at, index = start + step, int(written[step])
-        shown = index + (band.usual[uint32(at)] - index) * (index == band.keep)
-        error = load(window.targets, slot_of(window, at)) - load(points, shown) + carry
-        carry = error * load(TO_RIGHT, 0)
-        below = slot_of(window, at + band.rect.width - 1)
-        store(window.targets, below, load(window.targets, below) + error * load(_TO_BELOW_LEFT, 0))
-        below = slot_of(window, at + band.rect.width)
-        store(window.targets, below, load(window.targets, below) + error * load(_TO_BELOW, 0))
+        shown = index + (band.under[uint64(at)] - index) * (index == band.keep)
+        error = load(window.pixels, slot_of(window, at) + TARGET) - load(points, shown) + carry
+        carry = _share(error, TO_RIGHT)
+        for reach, shares in ((-1, _TO_BELOW_LEFT), (0, _TO_BELOW)):
+            below = slot_of(window, at + band.rect.width + reach) + TARGET
+            store(window.pixels, below, load(window.pixels, below) + _share(error, shares))
     return carry
+
+
+@inlined
+def _share(error: Vec4, shares: tuple[float, float, float]) -> Vec4:
+    return error * vec4(shares[0], shares[1], shares[2], 0)
