@@ -46,7 +46,7 @@ def called(function: F) -> F:
 
 
 def warm_up() -> None:
-    """Load numba's machinery in a thread. The first kernel would wait a third of a second for it."""
+    """Load numba's machinery in a thread. The first kernel would otherwise wait for it."""
     threading.Thread(target=global_compiler_lock(cpu_target.target_context.refresh)).start()
 
 

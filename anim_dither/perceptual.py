@@ -21,7 +21,6 @@ from anim_dither.vector import (
     pack,
     repeat,
     store,
-    truncate,
 )
 
 OPAQUE = 0xFF000000
@@ -35,6 +34,7 @@ _RED_GREEN_SCALE = 8  # The two colour scales scored best across filmed, drawn a
 _BLUE_YELLOW_SCALE = 1.6
 _CLEARNESS_SCALE = 0.5  # Black and white backgrounds lie half the range away from mid-grey.
 _BACKGROUND = 128
+_SLOPE_SPAN = 4  # Levels on either side of a colour: about as far as a dither strays.
 
 # Rows: what the cube root of each cone's response adds to each axis.
 _AXES = (_LIGHTNESS_SCALE / 2) * np.array(
@@ -62,9 +62,6 @@ def _cone_table() -> Vectors:
 
 
 _CONE_TABLE = _cone_table()
-
-# Rows: how far one level of red, green and blue moves a grey's point.
-_SLOPES = (_CONES.T @ _AXES / _LIGHTNESS_SCALE).astype(np.float32)
 
 
 @inlined
@@ -115,19 +112,6 @@ def perceive_many(pixels: NDArray[np.uint32], count: int, points: Vectors) -> No
         store(points, at, _point(load(points, at), pixels[at]))
 
 
-@inlined
-def perceive_mean(color: Vec4) -> Vec4:
-    """The point of a colour whose channels lie between whole levels."""
-    whole = truncate(color + 0.5)
-    rest = color - whole
-    return (
-        perceive(pack(whole))
-        + repeat(lane(rest, 0)) * load(_SLOPES, 0)
-        + repeat(lane(rest, 1)) * load(_SLOPES, 1)
-        + repeat(lane(rest, 2)) * load(_SLOPES, 2)
-    )
-
-
 @kernel
 def _perceive_all(pixels: NDArray[np.uint32], points: Vectors) -> None:
     perceive_many(pixels, len(pixels), points)
@@ -138,6 +122,16 @@ def to_points(colors: NDArray[np.uint8]) -> Vectors:
     points = np.empty(colors.shape, np.float32)
     _perceive_all(packed(np.ascontiguousarray(colors)).ravel(), points.reshape(-1, 4))
     return points
+
+
+def slopes_at(colors: NDArray[np.uint8]) -> Vectors:
+    """(colour, channel, axis): how far one level of each channel moves a point, near each colour."""
+    steps = _SLOPE_SPAN * np.eye(4, dtype=int)
+    low, high = (
+        np.clip(colors[:, None] + step, 0, 255).astype(np.uint8) for step in (-steps, steps)
+    )
+    levels = (high - low).sum(axis=2, keepdims=True, dtype=np.float32)
+    return (to_points(high) - to_points(low)) / levels
 
 
 def to_colors(points: NDArray[np.floating]) -> NDArray[np.uint8]:

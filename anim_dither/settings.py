@@ -172,7 +172,7 @@ class Settings:
         "sheets", "", values.switch, "round each page's sides up to a power of two", False)
 
     format: Option[str | None] = Option(
-        "run", "NAME", str, "the format of `-o -`, or of a name with no known ending: gif, apng, ...")
+        "run", "NAME", str, "the format of `-o -`, or of a name with no known ending: gif, ...")
     threads: Option[int | None] = Option(
         "run", "N", values.whole(1, 256), "worker threads (default: one for each core)")
     # fmt: on

@@ -11,8 +11,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _MOST_AHEAD = 4  # Frames in flight cost memory, and four keep the ordered stages fed.
-# Enough for decoding to go on while the first kernel loads.
-_BACKLOG_BYTES, _BACKLOG_TASKS = 128 * 2**20, 32
+# Enough to even out the pace of a decoder.
+_BACKLOG_BYTES, _BACKLOG_TASKS = 64 * 2**20, 8
 
 
 class Workers:

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from anim_dither.changes import CELL
 from anim_dither.delta.cells import Cells, Plane
-from anim_dither.kernel import inlined, kernel
+from anim_dither.kernel import kernel
 from anim_dither.vector import Vectors, load, store, vec4
 
 # The dial: the squared error, in a smooth area for one frame, that is traded for one bit.
@@ -42,12 +42,13 @@ def weigh(now: Cells, future: tuple[Cells, ...], quality: float) -> Vectors:
     frozen = now.moved.ravel().copy()
     pixel_share = float32(1) / np.maximum(np.bitwise_count(frozen), 1).astype(float32)
     for cells in (now, *future):
-        motion = np.zeros_like(life) if cells is now else cells.motion.ravel()
+        motion = np.zeros_like(life)
         if cells is not now:
+            motion = cells.motion.ravel()
             frozen &= ~cells.moved.ravel()
         frames = float32(min(cells.seconds / unit, _MOST_FRAMES_FOR_ONE))
-        seen = cells.texture.ravel(), cells.contrast.ravel(), motion
-        _add_frame(*seen, frozen, pixel_share, frames, unrest, life, noise, blotches)
+        seen = cells.texture.ravel(), cells.contrast.ravel(), motion, np.bitwise_count(frozen)
+        _add_frame(*seen, pixel_share, frames, unrest, life, noise, blotches)
 
     tolerance = np.exp(np.interp(quality, _QUALITIES, np.log(_TOLERANCES)))
     enlarged = min(max(_FULL_SIZE / (CELL * min(now.texture.shape)), 1), _MOST_ENLARGED)
@@ -78,7 +79,7 @@ def _add_frame(
     texture: Plane,
     contrast: Plane,
     motion: Plane,
-    frozen: NDArray[np.uint16],
+    frozen_pixels: NDArray[np.uint8],
     pixel_share: Plane,
     frames: float32,
     unrest: Plane,
@@ -94,17 +95,9 @@ def _add_frame(
         stirred = motion[cell] * noise_shown * float32(_UNREST_PER_MOTION)
         unrest[cell] = max(unrest[cell], unrest[cell] * float32(_UNREST_KEPT) + stirred)
         # A pixel whose source stays exactly the same cannot be repainted, whatever is beside it.
-        stuck = float32(_count_bits(frozen[cell])) * pixel_share[cell]
+        stuck = float32(frozen_pixels[cell]) * pixel_share[cell]
         alive = frames * max(stuck, one / (one + unrest[cell] * unrest[cell]))
         life[cell] += alive
         noise[cell] += alive * noise_shown
         hidden = (texture[cell] + contrast[cell]) * float32(1 / _VARIANCE_HIDING_BLOTCHES)
         blotches[cell] += alive / (one + hidden)
-
-
-@inlined
-def _count_bits(bits: int) -> np.int32:
-    pairs = bits - (bits >> 1 & 0x5555)
-    fours = (pairs & 0x3333) + (pairs >> 2 & 0x3333)
-    eights = (fours + (fours >> 4)) & 0x0F0F
-    return np.int32((eights + (eights >> 8)) & 31)

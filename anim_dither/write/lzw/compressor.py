@@ -15,7 +15,8 @@ from anim_dither.write.lzw.exact import match_exactly
 from anim_dither.write.lzw.lossy import LossyMatcher
 
 # A band starts a new dictionary. With this many changed pixels it would fill several anyway.
-_BAND_PIXELS = 30_000
+_BAND_PIXELS = 40_000
+_KEPT_PER_CHANGED = 10  # Kept pixels that take as long as one that changed.
 
 
 class Compressor:
@@ -53,7 +54,7 @@ def _without_coarse_cells(freedom: Freedom) -> Freedom:
 def _bands(changed: Mask, rect: Rect) -> list[Rect]:
     """Bands with equal work. They depend on the frame alone, never on the number of threads."""
     by_row = changed[rect.slices].view(np.uint8).sum(axis=1, dtype=np.uint16)
-    work = np.cumsum(by_row, dtype=np.int64)
+    work = np.cumsum(by_row.astype(np.int64) + rect.width // _KEPT_PER_CHANGED, dtype=np.int64)
     count = 1 << max(int(work[-1] // _BAND_PIXELS).bit_length() - 1, 0)
     cuts = np.searchsorted(work, work[-1] * np.arange(1, count) // count).tolist()
     rows = sorted({0, *cuts, rect.height})

@@ -48,7 +48,9 @@ from anim_dither.write.lzw.window import (
     slot_of,
 )
 
-_SLACK = float32(3.5)  # How many bits a string may trail the best. More gains under 1%.
+# How many bits a string may trail the best, and how many at its first pixel. Wider searches take
+# a fifth longer and save about 2% of the bytes.
+_SLACK, _FIRST_SLACK = float32(3), float32(2)
 _FLICKER = float32(0.5)  # The fine in bits for painting a pixel, not keeping it. It curbs shimmer.
 
 _WIDEST = 64 // LANES  # The blocks of one length that may go on: a bit for each string in a word.
@@ -126,7 +128,7 @@ def best_string(
                 cheapest,
             )
         if ceiling == np.inf:  # The first pixel had nothing to be compared with.
-            survivors &= _cheap_openings(trail, first, cheapest + _SLACK)
+            survivors &= _cheap_openings(trail, first, cheapest + _FIRST_SLACK)
         alive = survivors
         if not alive:
             break
