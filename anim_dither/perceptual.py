@@ -125,13 +125,13 @@ def to_points(colors: NDArray[np.uint8]) -> Vectors:
 
 
 def slopes_at(colors: NDArray[np.uint8]) -> Vectors:
-    """(colour, channel, axis): how far one level of each channel moves a point, near each colour."""
+    """(colour, channel, axis): how far one level of a channel moves the point of each colour."""
     steps = _SLOPE_SPAN * np.eye(4, dtype=int)
     low, high = (
         np.clip(colors[:, None] + step, 0, 255).astype(np.uint8) for step in (-steps, steps)
     )
     levels = (high - low).sum(axis=2, keepdims=True, dtype=np.float32)
-    return (to_points(high) - to_points(low)) / levels
+    return np.asarray((to_points(high) - to_points(low)) / levels, np.float32)
 
 
 def to_colors(points: NDArray[np.floating]) -> NDArray[np.uint8]:
@@ -141,4 +141,5 @@ def to_colors(points: NDArray[np.floating]) -> NDArray[np.uint8]:
     seen = 255 * np.where(linear <= 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
     alpha = np.clip(np.rint(255 - points[..., 3:] / _CLEARNESS_SCALE), 1, 255)
     straight = (seen - _BACKGROUND) * 255 / alpha + _BACKGROUND
-    return np.clip(np.rint(np.concatenate([straight, alpha], axis=-1)), 0, 255).astype(np.uint8)
+    rgba = np.concatenate([straight, alpha], axis=-1)
+    return np.asarray(np.clip(np.rint(rgba), 0, 255), np.uint8)

@@ -8,7 +8,7 @@ A product and a sum may fuse, but nothing is reordered.
 import operator
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Protocol, Self, TypeAlias
+from typing import Any, Protocol, Self, TypeAlias, TypeVar
 
 import numpy as np
 from llvmlite import ir
@@ -20,19 +20,29 @@ Vectors: TypeAlias = NDArray[np.float32]
 """A C-contiguous array whose last axis is one vector."""
 
 
+Number: TypeAlias = float | np.float32
+
+
 class _Arithmetic(Protocol):
     """A plain number stands for itself in every lane."""
 
-    def __add__(self, other: Self | float) -> Self: ...
-    def __sub__(self, other: Self | float) -> Self: ...
-    def __mul__(self, other: Self | float) -> Self: ...
-    def __truediv__(self, other: Self | float) -> Self: ...
+    def __add__(self, other: Self | Number) -> Self: ...
+    def __sub__(self, other: Self | Number) -> Self: ...
+    def __mul__(self, other: Self | Number) -> Self: ...
+    def __truediv__(self, other: Self | Number) -> Self: ...
 
 
 class Vec4(_Arithmetic, Protocol): ...
 
 
 class Vec8(_Arithmetic, Protocol): ...
+
+
+Vec = TypeVar("Vec", bound=_Arithmetic)
+
+
+class _Pick(Protocol):
+    def __call__(self, vector: Vec, other: Vec | Number, /) -> Vec: ...
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
@@ -169,15 +179,17 @@ lane: Callable[[Vec4, int], float] = _define(
 )
 
 # Lane by lane, for either width.
-lower: Callable[[Vec4, Vec4 | float], Vec4] = _define(partial(_pick, "<"), *_SAME)
-higher: Callable[[Vec4, Vec4 | float], Vec4] = _define(partial(_pick, ">"), *_SAME)
+lower: _Pick = _define(partial(_pick, "<"), *_SAME)
+higher: _Pick = _define(partial(_pick, ">"), *_SAME)
 truncate: Callable[[Vec4], Vec4] = _define(_truncate, _VEC4, _VEC4)
 if_equal: Callable[[Vec8, Any, Any, Any], Vec8] = _define(_if_equal, _VEC8, *[_VEC8] * 4)
 
 # Across the lanes. `at_most` gives one bit for each.
 total: Callable[[Vec4], float] = _define(partial(_fold, ir.IRBuilder.fadd), types.float32, _VEC4)
-least: Callable[[Vec8], float] = _define(partial(_fold, partial(_pick, "<")), types.float32, _VEC8)
-at_most: Callable[[Vec8, float], int] = _define(_at_most, types.int64, _VEC8, _VEC8)
+least: Callable[[Vec8], np.float32] = _define(
+    partial(_fold, partial(_pick, "<")), types.float32, _VEC8
+)
+at_most: Callable[[Vec8, Number], int] = _define(_at_most, types.int64, _VEC8, _VEC8)
 
 # The n-th vector of an array, counting through all its leading axes. Loads take int16 too.
 load: Callable[[Vectors, Any], Vec4] = _define(partial(_load, 4), _VEC4, _ARRAY, types.intp)

@@ -11,14 +11,14 @@ from anim_dither.vector import Vectors, load, store, vec4
 
 # The dial: the squared error, in a smooth area for one frame, that is traded for one bit.
 _QUALITIES = (1, 10, 30, 50, 70, 90, 100)
-_TOLERANCES = (300, 205, 86, 39, 18.5, 5.5, 1)
+_TOLERANCES = (300, 205, 86, 41, 19.5, 4.5, 1)
 
 # The numbers below were fitted together, for the fewest bytes at equal SSIMULACRA2 score on
 # filmed, drawn and screen clips. Each has a broad optimum.
 _TEXTURE_HIDING_NOISE = 50  # The variance that hides half of a single pixel's error.
 _DETAIL_SHARE = 0.1  # The part of that error which no texture hides: it is lost detail.
 _VARIANCE_HIDING_BLOTCHES = 125  # The variance that hides half of a blurred error.
-_AXIS_WEIGHTS = (0.9, 0.35, 0.28)  # Of blurred errors, against a single pixel's lightness.
+_AXIS_WEIGHTS = (0.9, 0.55, 0.28)  # Of blurred errors, against a single pixel's lightness.
 _UNREST_PER_MOTION = 0.4  # At an unrest of 1, half of a cell is taken to be repainted.
 _UNREST_KEPT = 0.5  # From frame to frame, so that steady drift counts for more than noise.
 

@@ -27,7 +27,7 @@ _STRENGTHS = (1.0, 1.0, 0.7, 0.45)
 _QUEUES = (64, 32, 24, 32)
 _RATIOS = (16, 16, 16, 26)
 # With many colours, blue-yellow error is small enough to leave, and shows more as speckle.
-_BLUE_YELLOW_SHARES = (1.0, 1.0, 1.0, 0.5)
+_BLUE_YELLOW_SHARES = (1.0, 1.0, 1.0, 0.35)
 
 
 def choose_weights(settings: Settings, colors: int) -> Weights:

@@ -146,9 +146,9 @@ def _vote(
 @inlined
 def _add_votes(table: NDArray[np.uint32], place: int, votes: int) -> int:
     """Returns the votes that were there before."""
-    before = np.int64(table[uint64(place)])
+    before = int(table[uint64(place)])
     table[uint64(place)] = min(before + votes, _FULL)
-    return int(before)
+    return before
 
 
 @kernel

@@ -12,7 +12,7 @@ from anim_dither.kernel import kernel
 from anim_dither.nearest import by_axis, search
 from anim_dither.vector import Vectors, load, repeat, total
 
-_ROUNDS = 10  # Twice as many gain a tenth of a point of score.
+_ROUNDS = 16  # More gain under a tenth of a point of score.
 _STEPS = 6  # Pixels in a mixture: about as many as the eye blends.
 _CARRY = 0.8  # Of a step's error, as in a gentle dither.
 _NOISE_WEIGHT = 0.15  # Noise is this much less visible than a tint of the same size.

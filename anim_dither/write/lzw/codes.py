@@ -36,7 +36,7 @@ def _pack(codes: Codes, index_bits: int, data: NDArray[np.uint8]) -> int:
     bits = length = 0
     for code in codes:
         # Each code spans at most three bytes, the first of which may be partly written.
-        bits |= np.int64(code) << (length & 7)
+        bits |= int(code) << (length & 7)
         at = np.uint64(length >> 3)
         data[at], data[at + np.uint64(1)] = bits & 255, bits >> 8 & 255
         bits >>= ((length & 7) + width) & ~7

@@ -38,9 +38,9 @@ def _match(
     count, entries = 0, clear + RESERVED
     if may_keep[0]:
         indices[0] = keep
-    string = np.int64(indices[0])
+    string = int(indices[0])
     for at in range(1, len(indices)):
-        own = np.int64(indices[at])
+        own = int(indices[at])
         index = keep if may_keep[at] else own
         slot = _find(slots, string, index)
         if index != own and not slots[slot]:
@@ -49,7 +49,7 @@ def _match(
                 index, slot = own, other
         indices[at] = index
         if slots[slot]:
-            string = np.int64(slots[slot] & TABLE_SIZE - 1)
+            string = int(slots[slot] & TABLE_SIZE - 1)
             continue
         codes[count] = string
         count += 1

@@ -1,5 +1,7 @@
 """Lossy matching: each code is the dictionary string that saves the most bits for its error."""
 
+import copy
+
 import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
@@ -37,7 +39,7 @@ class LossyMatcher:
     ) -> tuple[Indices, Codes]:
         """The indices that were written, and their codes. Threads may call at once."""
         band = cut_band(delta, freedom, rect, keep)
-        dictionary = Dictionary(*(part.copy() for part in self._blank[keep]))
+        dictionary = copy.deepcopy(self._blank[keep])
         scratch = make_window(rect.width), make_trail(), np.empty(TABLE_SIZE, np.uint16)
         written, codes = np.empty_like(band.dithered), room_for(len(band.dithered))
         count = _match(band, self._clear, dictionary, *scratch, written, codes)

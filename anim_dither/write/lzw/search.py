@@ -157,7 +157,7 @@ def _dead_ends(dictionary: Dictionary, block: int) -> int:
 
 
 @inlined
-def _cheap_openings(trail: Trail, first: int, ceiling: float) -> int:
+def _cheap_openings(trail: Trail, first: int, ceiling: float32) -> int:
     states = 0
     for number in range(OPENING_BLOCKS):
         states |= at_most(_row(trail, _COST, first + number), ceiling) << number * LANES
@@ -180,7 +180,7 @@ def _price(
     own = lane(load(window.pixels, pixel + TARGET), OWN_LIGHTNESS)
     lightness = load8(dictionary.blocks, block * ROWS + LIGHTNESS)
     alone = if_equal(lightness, KEPT, lane(under, LIGHTNESS), lightness) - own
-    cost = if_equal(lightness, KEPT, 0, _FLICKER) + trail.rows[_place(_COST, state)]
+    cost: Vec8 = if_equal(lightness, KEPT, 0, _FLICKER) + trail.rows[_place(_COST, state)]
     cost += alone * lane(weight, OWN_LIGHTNESS) * alone
     for axis in range(AXES):
         painted = load8(dictionary.blocks, block * ROWS + axis)
@@ -195,7 +195,7 @@ def _price(
 
 
 @inlined
-def _code_of(dictionary: Dictionary, trail: Trail, number: int, cost: float) -> int:
+def _code_of(dictionary: Dictionary, trail: Trail, number: int, cost: float32) -> int:
     """The first string, from this block of the trail on, that has this cost."""
     while True:
         lanes = at_most(_row(trail, _COST, number), cost)
