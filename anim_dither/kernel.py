@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
@@ -20,6 +21,9 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # No reference counting: kernels never allocate, and counting would cost more than their work.
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+signed = cast(Callable[[Any], int], np.int64)
+"""`int` for kernels. numba's own leaves unsigned numbers so, and mixes those into floats."""
 
 
 def kernel(function: F) -> F:

@@ -64,7 +64,7 @@ def main() -> None:
             once, tenfold = (convert(path, way == "standard input", gif) for path in sources)
             print(
                 f"{way}: {once[0]:.0f} MB; {LONGER} times as long takes "
-                f"{tenfold[0] / once[0]:.2f} times the memory and {tenfold[1] / once[1]:.1f} the time"
+                f"{tenfold[0] / once[0]:.2f} times the memory, {tenfold[1] / once[1]:.1f} the time"
             )
 
 

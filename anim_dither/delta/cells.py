@@ -53,8 +53,7 @@ def measure_cells(pixels: Pixels, before: Pixels | None, seconds: float) -> Cell
 def _box(padded: Plane) -> Plane:
     """The mean of each 3x3 square."""
     rows = padded[:-2] + padded[1:-1] + padded[2:]
-    sums: Plane = rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]
-    return sums / 9
+    return np.asarray((rows[:, :-2] + rows[:, 1:-1] + rows[:, 2:]) / 9, np.float32)
 
 
 @inlined

@@ -8,7 +8,7 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from anim_dither.clip import Pixels, packed
-from anim_dither.kernel import inlined, kernel
+from anim_dither.kernel import inlined, kernel, signed
 from anim_dither.limits import MAX_COLORS
 from anim_dither.perceptual import OPAQUE
 
@@ -146,7 +146,7 @@ def _vote(
 @inlined
 def _add_votes(table: NDArray[np.uint32], place: int, votes: int) -> int:
     """Returns the votes that were there before."""
-    before = int(table[uint64(place)])
+    before = signed(table[uint64(place)])
     table[uint64(place)] = min(before + votes, _FULL)
     return before
 

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.kernel import kernel
+from anim_dither.kernel import kernel, signed
 
 Codes: TypeAlias = NDArray[np.uint16]
 
@@ -36,7 +36,7 @@ def _pack(codes: Codes, index_bits: int, data: NDArray[np.uint8]) -> int:
     bits = length = 0
     for code in codes:
         # Each code spans at most three bytes, the first of which may be partly written.
-        bits |= int(code) << (length & 7)
+        bits |= signed(code) << (length & 7)
         at = np.uint64(length >> 3)
         data[at], data[at + np.uint64(1)] = bits & 255, bits >> 8 & 255
         bits >>= ((length & 7) + width) & ~7

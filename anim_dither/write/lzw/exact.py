@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.clip import Indices, Mask
-from anim_dither.kernel import inlined, kernel
+from anim_dither.kernel import inlined, kernel, signed
 from anim_dither.write.lzw.codes import RESERVED, TABLE_SIZE, WIDEST, Codes, room_for
 
 _HASH_BITS = 15  # An eighth full, so that a search rarely needs a second probe.
@@ -38,9 +38,9 @@ def _match(
     count, entries = 0, clear + RESERVED
     if may_keep[0]:
         indices[0] = keep
-    string = int(indices[0])
+    string = signed(indices[0])
     for at in range(1, len(indices)):
-        own = int(indices[at])
+        own = signed(indices[at])
         index = keep if may_keep[at] else own
         slot = _find(slots, string, index)
         if index != own and not slots[slot]:
@@ -49,7 +49,7 @@ def _match(
                 index, slot = own, other
         indices[at] = index
         if slots[slot]:
-            string = int(slots[slot] & TABLE_SIZE - 1)
+            string = signed(slots[slot] & TABLE_SIZE - 1)
             continue
         codes[count] = string
         count += 1
