@@ -11,7 +11,7 @@ from anim_dither.vector import Vectors, load, store, vec4
 
 # The dial: the squared error, in a smooth area for one frame, that is traded for one bit.
 _QUALITIES = (1, 10, 30, 50, 70, 90, 100)
-_TOLERANCES = (300, 205, 86, 41, 19.5, 4.5, 1)
+_TOLERANCES = (300, 205, 86, 41, 19.5, 6.5, 1)
 
 # The numbers below were fitted together, for the fewest bytes at equal SSIMULACRA2 score on
 # filmed, drawn and screen clips. Each has a broad optimum.

@@ -23,11 +23,12 @@ class Weights(NamedTuple):
 # Defaults by palette size, interpolated on a log scale. Few colours need a high total weight, or
 # tones near an entry get no dither at all. Many colours need a low one, or it is only noise.
 _PALETTE_SIZES = (2, 4, 16, 256)
-_STRENGTHS = (1.0, 1.0, 0.7, 0.45)
+_STRENGTHS = (1.0, 1.0, 0.7, 0.3)
 _QUEUES = (64, 32, 24, 32)
 _RATIOS = (16, 16, 16, 26)
-# With many colours, blue-yellow error is small enough to leave, and shows more as speckle.
-_BLUE_YELLOW_SHARES = (1.0, 1.0, 1.0, 0.35)
+# With many colours, an error of hue is small, and shows less than the speckle that would mend it.
+_RED_GREEN_SHARES = (1.0, 1.0, 1.0, 0.85)
+_BLUE_YELLOW_SHARES = (1.0, 1.0, 1.0, 0.55)
 
 
 def choose_weights(settings: Settings, colors: int) -> Weights:
@@ -35,8 +36,8 @@ def choose_weights(settings: Settings, colors: int) -> Weights:
         return float(np.interp(np.log(colors), np.log(_PALETTE_SIZES), defaults))
 
     def made(values: ArrayLike, decay: float, forgets: bool = True) -> Weights:
-        by_axis = np.array([1, 1, suited(_BLUE_YELLOW_SHARES), 1], np.float32)
-        return Weights(np.array(values, np.float32), decay, forgets, by_axis)
+        by_axis = 1, suited(_RED_GREEN_SHARES), suited(_BLUE_YELLOW_SHARES), 1
+        return Weights(np.array(values, np.float32), decay, forgets, np.array(by_axis, np.float32))
 
     if not isinstance(settings.decay, str):
         return made(np.multiply(settings.decay, given_strength(settings)), 0.0)

@@ -1,0 +1,43 @@
+"""Make the README's pictures: the example clip, and what each dither repaints in one frame of it.
+
+python examples/readme_pictures.py [FOLDER]
+"""
+
+import sys
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+from PIL import Image, ImageDraw
+from render_balloon import render
+
+import anim_dither
+
+VARIANTS = {
+    "Floyd-Steinberg": {"dither": "floyd-steinberg", "hold": False},
+    "Riemersma, as published": {"dither": "article", "hold": False},
+    "anim-dither": {},
+}
+UNSTABLE = (255, 128, 0, 255)
+CROP, CAPTION = "280x200+110+0", 26
+
+folder = Path(sys.argv[1] if len(sys.argv) > 1 else "out")
+video = render(folder / "balloon.mp4")
+print(anim_dither.convert(video, folder / "balloon.gif")["output"])
+
+clip = anim_dither.read_clip(video, crop=CROP)
+palette = anim_dither.build_palette(clip, colors=24)
+before, after = (frame.pixels for frame in islice(clip, 2))
+still = (before == after).all(axis=2)
+height, width = still.shape
+
+sheet = Image.new("RGB", (width * len(VARIANTS), CAPTION + 2 * height), "white")
+for column, (name, settings) in enumerate(VARIANTS.items()):
+    _, delta = anim_dither.iter_deltas([before, after], palette, quality=100, **settings)
+    picture, unstable = palette.colors[delta.picture], delta.changed & still
+    changes = np.where(delta.changed[..., None], picture, 255)
+    changes[unstable] = UNSTABLE
+    sheet.paste(Image.fromarray(np.vstack([picture, changes])), (column * width, CAPTION))
+    caption = f"{name}: {unstable.sum()} unstable"
+    ImageDraw.Draw(sheet).text((column * width + 6, 5), caption, "black", font_size=14)
+print(anim_dither.convert(sheet, folder / "dithers.png", quality=100)["output"])
