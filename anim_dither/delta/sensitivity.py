@@ -11,7 +11,7 @@ from anim_dither.vector import Vectors, load, store, vec4
 
 # The dial: the squared error, in a smooth area for one frame, that is traded for one bit.
 _QUALITIES = (1, 10, 30, 50, 70, 90, 100)
-_TOLERANCES = (300, 205, 86, 41, 19.5, 6.5, 1)
+_TOLERANCES = (360, 245, 100, 46, 20.5, 7.5, 1)
 
 # The numbers below were fitted together, for the fewest bytes at equal SSIMULACRA2 score on
 # filmed, drawn and screen clips. Each has a broad optimum.
@@ -22,10 +22,11 @@ _AXIS_WEIGHTS = (0.9, 0.55, 0.28)  # Of blurred errors, against a single pixel's
 _UNREST_PER_MOTION = 0.4  # At an unrest of 1, half of a cell is taken to be repainted.
 _UNREST_KEPT = 0.5  # From frame to frame, so that steady drift counts for more than noise.
 
-# The eye resolves blue-yellow only coarsely, so its errors count for more the larger a pixel is
-# seen. A picture whose shorter side is under this is taken to be seen enlarged, up to four times.
-_FULL_SIZE = 360
-_MOST_ENLARGED = 4
+# A small picture is usually seen enlarged, which shows its grain. Errors count for more as its
+# shorter side falls below the first size, and blue-yellow ones, which the eye resolves only
+# coarsely, for much more below the second.
+_FINE_GRAIN_SIDE, _FINE_HUE_SIDE, _SMALLEST_SIDE = 720, 360, 90
+_GRAIN_POWER = 1 / 3
 
 _USUAL_SECONDS = 0.1  # A frame that shows longer than this counts as several.
 _MOST_FRAMES_FOR_ONE = 40  # A long pause is not worth an exact copy.
@@ -50,19 +51,23 @@ def weigh(now: Cells, future: tuple[Cells, ...], quality: float) -> Vectors:
         seen = cells.texture.ravel(), cells.contrast.ravel(), motion, np.bitwise_count(frozen)
         _add_frame(*seen, pixel_share, frames, unrest, life, noise, blotches)
 
-    tolerance = np.exp(np.interp(quality, _QUALITIES, np.log(_TOLERANCES)))
-    enlarged = min(max(_FULL_SIZE / (CELL * min(now.texture.shape)), 1), _MOST_ENLARGED)
-    by_axis = (
-        np.array([*_AXIS_WEIGHTS, 1], float32)
-        * np.array([1, 1, enlarged, 1], float32)
-        / float32(tolerance)
-    )
     weights = np.empty((*now.texture.shape, 4), float32)
     blotches /= life
     tints = np.sqrt(np.sqrt(blotches))  # Texture hardly hides a wrong hue.
     worth = np.sqrt(life)  # Not all of its life: what was painted badly can often be painted again.
-    _combine(worth, blotches, tints, noise / life, by_axis, weights)
+    _combine(worth, blotches, tints, noise / life, _by_axis(quality, now), weights)
     return weights
+
+
+def _by_axis(quality: float, cells: Cells) -> Vectors:
+    """The weights for a smooth area that is seen for one frame."""
+    tolerance = np.exp(np.interp(quality, _QUALITIES, np.log(_TOLERANCES)))
+    side = max(CELL * min(cells.texture.shape), _SMALLEST_SIDE)
+    grain, hue = max(_FINE_GRAIN_SIDE / side, 1) ** _GRAIN_POWER, max(_FINE_HUE_SIDE / side, 1)
+    lightness, red_green, blue_yellow = _AXIS_WEIGHTS
+    return np.multiply(
+        [lightness, red_green, blue_yellow * hue, 1], grain / tolerance, dtype=float32
+    )
 
 
 @kernel

@@ -46,3 +46,11 @@ def test_a_coarse_palette_keeps_its_tones_at_the_default_quality(tmp_path, palet
         convert(frames, tmp_path / "a.gif", palette=palette, quality=quality)
         tones.append(shown(tmp_path / "a.gif", 3).reshape(3, 4, 16, 4, 16, 4).mean(axis=(2, 4)))
     assert np.abs(tones[0] - tones[1]).mean() < 2
+
+
+def test_exact_surfaces_cost_no_more_than_they_do_without_a_tolerance(tmp_path):
+    frames = panning(4, 200, 300)
+    for at, frame in enumerate(frames):
+        frame[:, 12:, :3] = 240 - 50 * at
+    default = convert(frames, tmp_path / "a.gif")
+    assert default["bytes"] < convert(frames, tmp_path / "a.gif", quality=100)["bytes"]

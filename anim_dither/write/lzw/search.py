@@ -51,7 +51,7 @@ from anim_dither.write.lzw.window import (
 # How many bits a string may trail the best, and how many at its first pixel. Wider searches take
 # a fifth longer and save about 2% of the bytes.
 _SLACK, _FIRST_SLACK = float32(3), float32(2)
-_FLICKER = float32(0.5)  # The fine in bits for painting a pixel, not keeping it. It curbs shimmer.
+_FLICKER = float32(0.2)  # The share of a price that only keeping earns. It curbs shimmer.
 
 _WIDEST = 64 // LANES  # The blocks of one length that may go on: a bit for each string in a word.
 _COST = AXES  # A trail has a row for each axis, and this one.
@@ -180,7 +180,10 @@ def _price(
     own = lane(load(window.pixels, pixel + TARGET), OWN_LIGHTNESS)
     lightness = load8(dictionary.blocks, block * ROWS + LIGHTNESS)
     alone = if_equal(lightness, KEPT, lane(under, LIGHTNESS), lightness) - own
-    cost: Vec8 = if_equal(lightness, KEPT, 0, _FLICKER) + trail.rows[_place(_COST, state)]
+    cost: Vec8 = (
+        if_equal(lightness, KEPT, 0, lane(under, PRICE) * _FLICKER)
+        + trail.rows[_place(_COST, state)]
+    )
     cost += alone * lane(weight, OWN_LIGHTNESS) * alone
     for axis in range(AXES):
         painted = load8(dictionary.blocks, block * ROWS + axis)

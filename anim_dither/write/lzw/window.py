@@ -26,7 +26,7 @@ TARGET, WEIGHT, UNDER, PIXEL = range(4)
 OWN_LIGHTNESS = PRICE = 3
 
 # The bits that a string earns by covering a pixel. A free one adds the error of its own dither.
-_FREE_PRICE, _HELD_PRICE = 3.2, 0.5
+_FREE_PRICE, _HELD_PRICE = 3.5, 0.7
 _EXACT = 1e6  # As a weight, it allows no other colour.
 
 # The share of an error that each neighbour takes, by axis. The sum stays under 1, or a colour that
