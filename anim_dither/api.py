@@ -18,8 +18,7 @@ from anim_dither.color import Palette
 from anim_dither.delta import Screen
 from anim_dither.dither import make_ditherer
 from anim_dither.errors import AnimDitherError
-from anim_dither.job import Output, run_job
-from anim_dither.job.shared_palette import choose_palette, given_palette, settle_for
+from anim_dither.job import Output, choose_palette, given_palette, run_job, settle_for
 from anim_dither.palette import make_histogram
 from anim_dither.read import Source
 from anim_dither.report import Reporter, log_notice

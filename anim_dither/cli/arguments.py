@@ -1,7 +1,7 @@
 """Turning the options that `Settings` declares into flags, and back."""
 
 import argparse
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NoReturn
 
 from anim_dither.errors import SettingsError
@@ -46,6 +46,12 @@ class Parser(argparse.ArgumentParser):
         self.run_group = groups["run"]
         self.run_group.add_argument("--json", action="store_true", help="print the result as JSON")
         self.run_group.add_argument("-q", "--quiet", action="store_true", help="print only errors")
+
+    def parse(self, arguments: Sequence[str]) -> argparse.Namespace:
+        """Inputs may stand anywhere among the options."""
+        if "--" in arguments:  # It marks names that start with a dash; intermixed parsing loses it.
+            return self.parse_args(arguments)
+        return self.parse_intermixed_args(arguments)
 
     def error(self, message: str) -> NoReturn:
         raise SettingsError(f"{message}; see --help")

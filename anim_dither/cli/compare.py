@@ -50,7 +50,7 @@ def compare_command(arguments: Sequence[str]) -> None:
         metavar="N",
         help="compare at most this many (default 100, fewer when the picture is large)",
     )
-    parsed = (parser.parse_args if "--" in arguments else parser.parse_intermixed_args)(arguments)
+    parsed = parser.parse(arguments)
     settings = settings_from(parsed)
     if not (parsed.output or parsed.json):
         parser.error("give -o report.html, or --json for the figures alone")

@@ -46,8 +46,7 @@ def convert_command(arguments: Sequence[str]) -> None:
         "frames/%%04d.png, a palette file such as .gpl, or - for standard output",
     )
     parser.run_group.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    # Intermixed parsing loses `--`, which is how a name that starts with a dash is given.
-    parsed = (parser.parse_args if "--" in arguments else parser.parse_intermixed_args)(arguments)
+    parsed = parser.parse(arguments)
     settings = settings_from(parsed)
     piped = "-" in parsed.output
     if piped and sys.stdout.isatty():

@@ -1,7 +1,16 @@
 """A whole conversion: several outputs and the size search, on one reading and one palette."""
 
+from anim_dither.job.advice import idle_options
 from anim_dither.job.run import run_job
-from anim_dither.job.shared_palette import given_palette
-from anim_dither.job.targets import Output
+from anim_dither.job.shared_palette import choose_palette, given_palette, settle_for
+from anim_dither.job.targets import Output, Target
 
-__all__ = ["Output", "given_palette", "run_job"]
+__all__ = [
+    "Output",
+    "Target",
+    "choose_palette",
+    "given_palette",
+    "idle_options",
+    "run_job",
+    "settle_for",
+]

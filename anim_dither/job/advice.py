@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from anim_dither.dither import method_of
-from anim_dither.job.targets import Target
-from anim_dither.settings import Settings
+from anim_dither.job.targets import Target, ending_of
+from anim_dither.settings import EXACT_QUALITY, Settings
 
 
 def idle_options(settings: Settings, targets: list[Target]) -> Iterator[str]:
@@ -30,13 +30,11 @@ def _why_idle(name: str, group: str, settings: Settings, targets: list[Target]) 
     if group == "sheets" and name != "grid" and not any(target.is_atlas for target in targets):
         return "no output is an atlas (.json)"
     if name == "format":
-        asked = "." + str(settings.format).lower().removeprefix(".")
-        return (
-            None if any(t.ending == asked for t in targets) else "the output's name tells another"
-        )
+        is_used = ending_of(str(settings.format)) in (target.ending for target in targets)
+        return None if is_used else "the output's name tells another"
     if name in ("colors", "fixed_color") and settings.palette is not None:
         return "--palette gives the colours"
-    if name == "quality" and settings.dither == "article" and settings.quality != 100:
+    if name == "quality" and settings.dither == "article" and settings.quality != EXACT_QUALITY:
         return "--dither article is always written exactly"
     if group == "dither" and name != "dither":
         return _why_dither_ignores(name, settings)

@@ -13,6 +13,7 @@ from anim_dither.limits import check_frame_size
 from anim_dither.palette_files import encode_palette
 from anim_dither.pipeline import Survey, encode, survey
 from anim_dither.read import limit_rate, resample, resize, settle_alpha
+from anim_dither.settings import EXACT_QUALITY
 from anim_dither.write import Enlarging, Format, Written
 
 
@@ -24,7 +25,7 @@ def export_palette(job: Job, takes: list[Take], target: Target) -> Attempt:
     seconds = [duration for take in takes for duration in take.shape.durations.elements()]
     written = Written(len(seconds), sum(seconds, Fraction()))
     size = takes[0].shape.width, takes[0].shape.height
-    return job.result(path, "palette", Sacrifice(100), staging, written, size, [])
+    return job.result(path, "palette", Sacrifice(EXACT_QUALITY), staging, written, size, [])
 
 
 def export_animation(job: Job, take: Take, path: Path, format: Format) -> Attempt:

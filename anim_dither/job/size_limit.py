@@ -104,34 +104,47 @@ def _same_shape(one: Sacrifice, other: Sacrifice) -> bool:
 
 def _next(tried: list[Attempt], limit: int, room: Room) -> Sacrifice | None:
     """What to try now; None when nothing is left."""
-    latest = tried[-1]
-    slope = _slope(tried)
-    excess = math.log(latest.bytes / (_AIM * limit))
-    quality = latest.sacrifice.quality - excess / slope
+    latest = tried[-1].sacrifice
+    excess = math.log(tried[-1].bytes / (_AIM * limit))
+    quality = latest.quality - excess / _slope(tried)
     over = [old.sacrifice.quality for old in tried if old.bytes > limit]
     under = [old.sacrifice.quality for old in tried if old.bytes <= limit]
     if over and under:
-        if not max(under) < quality < min(over):
-            quality = (max(under) + min(over)) / 2
+        quality = _between(max(under), min(over), quality)
     elif over and quality < max(_QUALITY_FLOOR, room.lowest_quality):
-        settled = min(max(_QUALITY_AFTER_SHRINKING, room.lowest_quality), room.quality)
         # A guess across the whole dial is rough, so near the floor, the floor is tried first.
-        if min(over) > settled and quality > 0:
+        if min(over) > _quality_after_shrinking(room) and quality > 0:
             quality = _QUALITY_FLOOR
-        else:
-            excess += (settled - latest.sacrifice.quality) * max(
-                slope, _PER_QUALITY * (len(tried) == 1)
-            )
-            smaller = _shrunk(latest.sacrifice, excess, room)
-            if not _same_shape(smaller, latest.sacrifice):
-                return replace(smaller, quality=settled)
-    elif under and max(under) >= room.quality and latest.sacrifice.size and room.size:
-        # It shrank too far for quality to make up the rest.
-        factor = latest.sacrifice.size[0] / room.size[0] * math.exp(-excess / _PER_LOG_SIDE)
-        larger = replace(latest.sacrifice, size=_scaled(room.size, factor))
-        return None if larger == latest.sacrifice else larger
+        elif smaller := _smaller(tried, excess, room):
+            return smaller
+    elif under and max(under) >= room.quality:
+        return _larger(latest, excess, room)
     quality = round(min(max(quality, room.lowest_quality), room.quality), 1)
-    return None if quality in over + under else replace(latest.sacrifice, quality=quality)
+    return None if quality in over + under else replace(latest, quality=quality)
+
+
+def _between(low: float, high: float, guess: float) -> float:
+    return guess if low < guess < high else (low + high) / 2
+
+
+def _quality_after_shrinking(room: Room) -> float:
+    return min(max(_QUALITY_AFTER_SHRINKING, room.lowest_quality), room.quality)
+
+
+def _smaller(tried: list[Attempt], excess: float, room: Room) -> Sacrifice | None:
+    """A lower rate or size, which buys some quality back; None when neither can drop."""
+    latest, quality = tried[-1].sacrifice, _quality_after_shrinking(room)
+    smaller = _shrunk(latest, excess + (quality - latest.quality) * _slope(tried), room)
+    return None if _same_shape(smaller, latest) else replace(smaller, quality=quality)
+
+
+def _larger(latest: Sacrifice, excess: float, room: Room) -> Sacrifice | None:
+    """Some size back, when it shrank too far for quality to make up the rest."""
+    if not (latest.size and room.size):
+        return None
+    factor = latest.size[0] / room.size[0] * math.exp(-excess / _PER_LOG_SIDE)
+    larger = replace(latest, size=_scaled(room.size, factor))
+    return None if larger == latest else larger
 
 
 def _slope(tried: list[Attempt]) -> float:
@@ -164,6 +177,6 @@ def _shrunk(sacrifice: Sacrifice, excess: float, room: Room) -> Sacrifice:
 
 
 def _scaled(size: tuple[int, int], factor: float) -> tuple[int, int] | None:
-    return (
-        None if factor >= 1 else (max(round(size[0] * factor), 1), max(round(size[1] * factor), 1))
-    )
+    if factor >= 1:
+        return None
+    return max(round(size[0] * factor), 1), max(round(size[1] * factor), 1)

@@ -42,10 +42,15 @@ def find_targets(outputs: Iterable[Output], settings: Settings) -> list[Target]:
     return targets
 
 
+def ending_of(format_name: str) -> str:
+    """The ending that a value of `--format` stands for."""
+    return "." + format_name.lower().removeprefix(".")
+
+
 def _target(path: Path, format_name: str | None) -> Target:
     endings = (*PALETTE_SUFFIXES, *_FORMATS)
     known = ", ".join(ending[1:] for ending in (*_FORMATS, *PALETTE_SUFFIXES))
-    asked = format_name and "." + format_name.lower().removeprefix(".")
+    asked = format_name and ending_of(format_name)
     if asked and asked not in endings:
         raise SettingsError(f"--format cannot be '{format_name}': use one of {known}")
     ending = next((ending for ending in endings if path.name.lower().endswith(ending)), asked)

@@ -9,9 +9,7 @@ from typing import TypedDict
 
 from anim_dither.clip import Clip, Frame
 from anim_dither.color import Palette
-from anim_dither.job.advice import idle_options
-from anim_dither.job.shared_palette import choose_palette, given_palette, settle_for
-from anim_dither.job.targets import Target
+from anim_dither.job import Target, choose_palette, given_palette, idle_options, settle_for
 from anim_dither.lab.measures import QUALITY_MEASURE
 from anim_dither.lab.page import Page
 from anim_dither.lab.trial import Figures, Trials

@@ -9,8 +9,7 @@ import numpy as np
 
 from anim_dither.clip import Clip, Frame, Mask, Pixels
 from anim_dither.errors import AnimDitherError
-from anim_dither.job.shared_palette import settle_for
-from anim_dither.job.targets import Target
+from anim_dither.job import Target, settle_for
 from anim_dither.lab.measures import differing
 from anim_dither.read import Source, limit_rate, read_clip
 from anim_dither.read.passes import Size, map_pixels, size_of
