@@ -4,7 +4,7 @@ import inspect
 import threading
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -12,6 +12,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
 
@@ -26,17 +27,28 @@ signed = cast(Callable[[Any], int], np.int64)
 """`int` for kernels. numba's own leaves unsigned numbers so, and mixes those into floats."""
 
 
+class _OptionalCache(FunctionCache):  # type: ignore[misc]
+    """numba's own cache fails the whole call when the disk is full."""
+
+    def save_overload(self, signature: object, compiled: object) -> None:
+        try:
+            super().save_overload(signature, compiled)
+        except OSError:
+            with suppress(OSError):
+                self.flush()  # The index is written first, and must not point to older code.
+
+
 def kernel(function: F) -> F:
     """Compile on first call, without the GIL, and keep the machine code for later runs.
 
     A kernel cannot allocate and checks no bounds: its Python wrapper does both.
     """
-    try:
+    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+    with suppress(OSError, RuntimeError):  # No source to read, or no folder for a cache.
         # numba notices edits to the kernel's own file only, and names its cache after the kernel.
         function.__qualname__ += f"_{_fingerprint(inspect.getmodule(function)):08x}"
-        return cast(F, numba.njit(nogil=True, cache=True, **_OPTIONS)(function))
-    except (OSError, RuntimeError):  # No source to read, or no folder that a cache can go in.
-        return cast(F, numba.njit(nogil=True, **_OPTIONS)(function))
+        compiled._cache = _OptionalCache(function)
+    return cast(F, compiled)
 
 
 def inlined(function: F) -> F:

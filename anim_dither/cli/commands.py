@@ -26,14 +26,22 @@ def main(arguments: Sequence[str]) -> int:
             _COMMANDS[arguments[0]](arguments[1:])
         else:
             convert_command(arguments)
-        sys.stdout.flush()
     except AnimDitherError as error:
         say(f"error: {error}")
+        _flush_or_abandon_output()
         return _WRONG_USAGE if isinstance(error, SettingsError) else _FAILED
     except MemoryError:
         say("error: out of memory; use a smaller picture (--width) or fewer --threads")
         return _FAILED
     except BrokenPipeError:  # Whoever was reading our output has left.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _flush_or_abandon_output()
         return _FAILED
     return 0
+
+
+def _flush_or_abandon_output() -> None:
+    """If standard output is what failed, Python would complain of it again on the way out."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

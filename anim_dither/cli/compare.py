@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from anim_dither import values
 from anim_dither.cli.arguments import Parser, settings_from
-from anim_dither.cli.terminal import Terminal, printable
+from anim_dither.cli.terminal import Terminal, print_result, printable
 from anim_dither.errors import SettingsError
 
 if TYPE_CHECKING:
@@ -69,10 +69,10 @@ def compare_command(arguments: Sequence[str]) -> None:
     with terminal.announcing_compilation():
         result = compare(parsed.inputs, parsed.output, variants, settings, most_frames, terminal)
     if parsed.json:
-        print(json.dumps(result))
+        print_result(json.dumps(result))
     elif not parsed.quiet:
-        print(_table(result))
-        print(
+        print_result(_table(result))
+        print_result(
             printable(
                 f"{parsed.output}: {result['frames']} frame{'s' * (result['frames'] != 1)}, "
                 f"{result['width']}x{result['height']}, {result['colors']} colours"

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from anim_dither import __version__
 from anim_dither.cli.arguments import GROUPS, Parser, settings_from
-from anim_dither.cli.terminal import Terminal, printable
+from anim_dither.cli.terminal import Terminal, print_result, printable
 from anim_dither.errors import SettingsError
 from anim_dither.summary import Summary
 
@@ -62,9 +62,9 @@ def convert_command(arguments: Sequence[str]) -> None:
 
     stream = sys.stderr if piped else sys.stdout
     if parsed.json:
-        print(json.dumps(summaries if len(summaries) > 1 else summaries[0]), file=stream)
+        print_result(json.dumps(summaries if len(summaries) > 1 else summaries[0]), stream)
     elif not parsed.quiet:
-        print("\n".join(printable(_result_line(summary)) for summary in summaries), file=stream)
+        print_result("\n".join(printable(_result_line(summary)) for summary in summaries), stream)
 
 
 def _result_line(summary: Summary) -> str:

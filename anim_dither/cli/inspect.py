@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from anim_dither.cli.arguments import Parser, settings_from
-from anim_dither.cli.terminal import Terminal, printable
+from anim_dither.cli.terminal import Terminal, print_result, printable
 
 if TYPE_CHECKING:
     from anim_dither.lab import Inspection
@@ -35,9 +35,9 @@ def inspect_command(arguments: Sequence[str]) -> None:
 
     result = inspect(parsed.animation, parsed.source, settings, Terminal(parsed.quiet))
     if parsed.json:
-        print(json.dumps(result))
+        print_result(json.dumps(result))
     elif not parsed.quiet:
-        print("\n".join(map(printable, _lines(result))))
+        print_result("\n".join(map(printable, _lines(result))))
 
 
 def _lines(found: "Inspection") -> Iterator[str]:

@@ -5,6 +5,7 @@ import os
 import signal
 import sys
 import warnings
+from pathlib import Path
 from typing import NoReturn
 
 _INTERRUPTED = 128 + signal.SIGINT
@@ -14,6 +15,9 @@ _OBJECTS_PER_COLLECTION = 100_000  # Imports make a million that live on; frames
 
 def run() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads would spin on our cores.
+    for stream in ("stdout", "stderr"):
+        if getattr(sys, stream) is None:  # The caller closed it.
+            setattr(sys, stream, Path(os.devnull).open("w"))  # noqa: SIM115
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     warnings.filterwarnings("ignore", module="PIL")  # We report damage ourselves, in one line.

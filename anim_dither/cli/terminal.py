@@ -1,12 +1,17 @@
-"""What the user sees while a command runs. It all goes to standard error."""
+"""What the user sees while a command runs. Only the result goes to standard output."""
 
+import os
 import sys
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
+from typing import TextIO
 
 from anim_dither.clip import Clip, Frame
+from anim_dither.errors import AnimDitherError
 from anim_dither.report import Reporter
+
+_USUAL_COLUMNS, _USUAL_ROWS = 80, 24
 
 
 def printable(text: str) -> str:
@@ -19,6 +24,26 @@ def printable(text: str) -> str:
 def say(text: str) -> None:
     wipe_progress = "\r\x1b[K" if sys.stderr.isatty() else ""
     print(f"{wipe_progress}anim-dither: {printable(text)}", file=sys.stderr)
+
+
+def print_result(text: str, stream: TextIO | None = None) -> None:
+    """To standard output, unless another stream is given."""
+    try:
+        print(text, file=stream, flush=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise AnimDitherError(
+            f"cannot print the result ({error.strerror}); make room or send it elsewhere"
+        ) from None
+
+
+def _screen_size() -> tuple[int, int]:
+    """Some terminals, as in containers, report 0x0, and tqdm would draw nothing on those."""
+    columns = rows = 0
+    with suppress(OSError):
+        columns, rows = os.get_terminal_size(sys.stderr.fileno())
+    return columns or _USUAL_COLUMNS, rows or _USUAL_ROWS
 
 
 class Terminal(Reporter):
@@ -35,9 +60,16 @@ class Terminal(Reporter):
         from tqdm import tqdm
 
         def frames() -> Generator[Frame, None, None]:
+            columns, rows = _screen_size()
             with closing(iter(clip)) as source:
                 yield from tqdm(
-                    source, printable(activity), clip.expected_frames, leave=False, unit=" frames"
+                    source,
+                    printable(activity),
+                    clip.expected_frames,
+                    leave=False,
+                    unit=" frames",
+                    ncols=columns - 1,
+                    nrows=rows,
                 )
 
         return replace(clip, frames=frames)
@@ -52,4 +84,4 @@ class Terminal(Reporter):
     def _announce(self) -> None:
         if not (self._quiet or self._said_compiling):
             self._said_compiling = True
-            say("compiling for this machine; later runs start at once")
+            say("compiling for this machine; later runs skip this")

@@ -29,9 +29,10 @@ def run_job(
     given = given_palette(settings)
     clips = open_clips(source, targets, settings, reporter.notice)
     inputs = tuple(dict.fromkeys(file for clip in clips for file in clip.files))
+    protected = (*inputs, Path(settings.palette)) if isinstance(settings.palette, str) else inputs
 
     with ExitStack() as cleanup:
-        staging = cleanup.enter_context(Staging(inputs))
+        staging = cleanup.enter_context(Staging(protected))
         for path in (path for target in targets for path in target.paths):
             staging.check(path)
         workers = cleanup.enter_context(Workers(settings.threads))
@@ -40,7 +41,7 @@ def run_job(
         palette = choose_palette(histogram, given, targets, settings, reporter.notice)
         del histogram  # Its tables are large.
 
-        job = Job(palette, settings, reporter, workers, cleanup, inputs)
+        job = Job(palette, settings, reporter, workers, cleanup, protected)
         results = [_export(job, footage, target) for target in targets]
         for result in results:
             staging.adopt(result.staging)

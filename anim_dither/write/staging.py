@@ -36,7 +36,11 @@ class Staging:
             return
         if _identity(path) in self._inputs:
             raise AnimDitherError(f"{path}: this is also an input; choose another output name")
-        if path.is_dir():
+        try:
+            is_folder = path.is_dir()
+        except OSError as error:  # The name is too long, or leads through a locked folder.
+            raise cannot_write(path, error) from None
+        if is_folder:
             raise AnimDitherError(f"{path}: this is a folder; name a file to write")
         if path in self._drafts:
             raise AnimDitherError(f"{path}: two outputs need this name; rename one of them")

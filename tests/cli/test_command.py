@@ -1,9 +1,11 @@
+import errno
 import json
 import os
 import signal
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -117,6 +119,52 @@ def test_two_first_runs_at_once_say_that_they_compile_and_agree(stills, tmp_path
     ]
     assert [process.communicate()[1].count(b"compiling") for process in runs] == [1, 1]
     assert paths[0].read_bytes() == paths[1].read_bytes()
+    assert list((tmp_path / "cache").rglob("*.nbc"))
+
+
+def in_shell(script, *arguments, **variables):
+    """Runs the command where the script says `"$@"`, with its output buffered as usual."""
+    command = ["sh", "-c", script, "sh", *COMMAND, *map(str, arguments)]
+    environment = {**os.environ, "PYTHONUNBUFFERED": "", **variables}
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    return done.returncode, [line for line in done.stderr.splitlines() if "compiling" not in line]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs ulimit")
+def test_no_room_for_compiled_code_does_not_stop_a_run(stills, tmp_path):
+    options = ["--palette", "bw", "--dither", "none", "--quality", "100", "--crop", "4x4"]
+    arguments = [stills, *options, "-o", tmp_path / "a.gif"]
+    cache = tmp_path / "cache"
+    assert in_shell('ulimit -f 8; "$@"', *arguments, NUMBA_CACHE_DIR=str(cache)) == (0, [])
+
+
+@pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs /dev/full")
+@pytest.mark.parametrize("output", ["a.gpl", "-"])
+def test_a_full_standard_output_gets_one_line(stills, tmp_path, output):
+    path = output if output == "-" else tmp_path / output
+    options = ["--palette", "bw", "--format", "gpl", "--json"]
+    status, (line,) = in_shell('"$@" >/dev/full', stills, *options, "-o", path)
+    assert status == 1
+    assert os.strerror(errno.ENOSPC) in line
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a POSIX shell")
+def test_closed_streams_do_not_stop_a_run(stills, tmp_path):
+    assert in_shell('"$@" >&- 2>&-', stills, "--palette", "bw", "-o", tmp_path / "a.gpl") == (0, [])
+    assert (tmp_path / "a.gpl").exists()
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs a pseudo-terminal")
+def test_a_terminal_that_reports_no_size_still_gets_progress(stills, tmp_path):
+    screen, terminal = os.openpty()
+    arguments = [stills, "--palette", "bw", "-o", tmp_path / "a.gpl"]
+    subprocess.run([*COMMAND, *arguments], stdout=terminal, stderr=terminal, check=True)
+    drawn = b""
+    while b"2 colours" not in drawn:
+        drawn += os.read(screen, 4096)
+    os.close(screen)
+    os.close(terminal)
+    assert b"reading" in drawn
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")

@@ -43,6 +43,20 @@ def test_an_input_is_never_overwritten_under_any_name(tmp_path):
     assert path.read_bytes() == before
 
 
+def test_a_name_that_the_system_refuses_is_our_own_error(tmp_path):
+    with pytest.raises(AnimDitherError, match="cannot write it"):
+        convert(FRAMES, tmp_path / f"{'a' * 300}.gif")
+
+
+def test_a_palette_file_is_an_input_too(tmp_path):
+    swatch = tmp_path / "colors.png"
+    convert(FRAMES[:1], swatch, colors=4)
+    before = swatch.read_bytes()
+    with pytest.raises(AnimDitherError, match="also an input"):
+        convert(FRAMES, swatch, palette=swatch)
+    assert swatch.read_bytes() == before
+
+
 def test_outputs_share_one_palette_within_the_strictest_limits(tmp_path):
     paths = [tmp_path / name for name in ("a.gif", "a.fli", "a.gpl")]
     summaries = convert(FRAMES, paths, colors=8)
