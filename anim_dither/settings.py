@@ -162,12 +162,13 @@ class Settings:
     keep_duplicates: Option[bool] = Option(
         "sheets", "", values.switch, "give equal frames a cell each", False)
     padding: Option[int | None] = Option(
-        "sheets", "PIXELS", values.whole(0, 256), "clear space around each cell")
+        "sheets", "PIXELS", values.whole(0, 256),
+        "clear space around each cell (default 2 when packed, else 0)")
     extrude: Option[int] = Option(
         "sheets", "PIXELS", values.whole(0, 256), "repeat each cell's edge this far outward", 0)
     max_texture: Option[int | None] = Option(
         "sheets", "PIXELS", values.whole(1, MAX_SIDE),
-        "a page's longest side; what is left goes on further pages")
+        "a page's longest side (default 8192); what is left goes on further pages")
     power_of_two: Option[bool] = Option(
         "sheets", "", values.switch, "round each page's sides up to a power of two", False)
 

@@ -12,8 +12,8 @@ from anim_dither.summary import Summary
 
 _USAGE = """\
 anim-dither INPUT... -o OUTPUT [-o OUTPUT...] [options]
-       anim-dither compare INPUT -o report.html [options]
-       anim-dither inspect ANIMATION [--source INPUT] [options]"""
+       anim-dither compare INPUT... -o report.html [options]
+       anim-dither inspect ANIMATION [--source INPUT...] [options]"""
 
 _DESCRIPTION = "Turn video and frames into small, steady palette animations."
 

@@ -48,6 +48,8 @@ def expand(pattern: str, outputs: list[Path]) -> list[str]:
     """The files and folders that a glob or a `%04d` pattern matches, in natural order."""
     try:
         matches = _matches(pattern)
+    except PermissionError as error:
+        raise unreadable(pattern, error) from None
     except (OSError, ValueError):  # Not even a possible name.
         matches = []
     if found := _wanted(matches, outputs):

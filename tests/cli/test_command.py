@@ -61,6 +61,16 @@ def test_bad_input_gets_one_line_and_status_1(capsys, tmp_path, content):
     assert not (tmp_path / "a.gif").exists()
 
 
+def test_an_input_in_a_locked_folder_is_not_called_missing(capsys, tmp_path, monkeypatch):
+    def locked(folder):  # Real permissions would not stop root.
+        raise PermissionError(errno.EACCES, "Permission denied")
+
+    monkeypatch.setattr(Path, "iterdir", locked)
+    status, _, (line,) = run(capsys, tmp_path / "clip.mp4", "-o", tmp_path / "a.gif")
+    assert status == 1
+    assert "Permission denied" in line
+
+
 @pytest.mark.parametrize("arguments", ["", "a", "a -o b.gif --quality 0", "a -o b.gif --qual 5"])
 def test_wrong_usage_gets_one_line_and_status_2(capsys, arguments):
     status, out, err = run(capsys, *arguments.split())
