@@ -42,7 +42,10 @@ class Workers:
         return [done[at] if at in done else futures[at].result() for at in range(len(parts))]
 
     def ahead(self, work: Callable[[T], R], items: Iterable[T]) -> Generator[R, None, None]:
-        """Like `map`, with the next few results being made while the caller uses this one."""
+        """Like `map`, with the next few results being made while the caller uses this one.
+
+        Each starts behind the parts of the caller's next `each`, or when the caller has to wait.
+        """
         if self.threads == 1:
             yield from map(work, items)
             return

@@ -35,14 +35,8 @@ def measure_cells(pixels: Pixels, before: Pixels | None, seconds: float) -> Cell
     shape = -(-pixels.shape[0] // CELL), -(-pixels.shape[1] // CELL)
     lightness, texture, motion = np.empty((3, *shape), np.float32)
     moved = np.empty(shape, np.uint16)
-    _measure(
-        packed(pixels),
-        packed(pixels if before is None else before),
-        lightness,
-        texture,
-        motion,
-        moved,
-    )
+    frames = packed(pixels), packed(pixels if before is None else before)
+    _measure(*frames, lightness, texture, motion, moved)
     if before is None:
         moved[:] = np.iinfo(np.uint16).max
     lightness = np.pad(lightness, 1, mode="edge")

@@ -70,9 +70,8 @@ class DeltaEncoder:
         if cells:
             weights = weigh(cells, outlook.future, self._quality)
             fresh = self._hold.flaws(now.pixels, cells, dithered, weights)
-            tolerance = _Tolerance(
-                cells, weights, fresh, surface_pixels(now.pixels, cells, self._palette)
-            )
+            surfaces = surface_pixels(now.pixels, cells, self._palette)
+            tolerance = _Tolerance(cells, weights, fresh, surfaces)
         return Draft(now, dithered, vanishing, tolerance)
 
     def delta(self, draft: Draft, screen: Screen) -> Delta:
@@ -118,9 +117,7 @@ class DeltaEncoder:
         free = repaint & ~tolerance.surfaces
         if clear is not None:
             free &= picture != clear
-        if self._redither:
-            return Freedom(draft.now.pixels, free, moved, tolerance.weights, tolerance.fresh_flaws)
-        pattern = self._palette.colors.take(picture, axis=0)
-        return Freedom(
-            pattern, free, moved, tolerance.weights, np.zeros_like(tolerance.fresh_flaws)
-        )
+        aim, flaws = draft.now.pixels, tolerance.fresh_flaws
+        if not self._redither:
+            aim, flaws = self._palette.colors.take(picture, axis=0), np.zeros_like(flaws)
+        return Freedom(aim, free, moved, tolerance.weights, flaws)

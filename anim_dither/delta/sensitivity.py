@@ -65,9 +65,8 @@ def _by_axis(quality: float, cells: Cells) -> Vectors:
     side = max(CELL * min(cells.texture.shape), _SMALLEST_SIDE)
     grain, hue = max(_FINE_GRAIN_SIDE / side, 1) ** _GRAIN_POWER, max(_FINE_HUE_SIDE / side, 1)
     lightness, red_green, blue_yellow = _AXIS_WEIGHTS
-    return np.multiply(
-        [lightness, red_green, blue_yellow * hue, 1], grain / tolerance, dtype=float32
-    )
+    weights = lightness, red_green, blue_yellow * hue, 1
+    return np.multiply(weights, grain / tolerance, dtype=float32)
 
 
 @kernel

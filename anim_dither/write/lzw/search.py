@@ -113,7 +113,7 @@ def best_string(
                 cost = _price(dictionary, block, window, pixel, following, trail, state, end)
                 costs, close = lower(costs, cost), at_most(cost, ceiling)
                 survivors |= (close & ~_dead_ends(dictionary, block)) << (end - first) * LANES
-                end += close != 0
+                end += close != 0  # A block with nothing close is overwritten by the next.
                 block = int(dictionary.next_block[uint64(block)])
                 if end - first == _WIDEST:
                     block = alive = 0
@@ -121,12 +121,8 @@ def best_string(
                     break
         cheapest = least(costs)
         if earned - cheapest >= best_gain:
-            best_gain, best_length, best_first, best_cost = (
-                earned - cheapest,
-                length,
-                first,
-                cheapest,
-            )
+            best_gain, best_cost = earned - cheapest, cheapest
+            best_length, best_first = length, first
         if ceiling == np.inf:  # The first pixel had nothing to be compared with.
             survivors &= _cheap_openings(trail, first, cheapest + _FIRST_SLACK)
         alive = survivors
@@ -180,10 +176,8 @@ def _price(
     own = lane(load(window.pixels, pixel + TARGET), OWN_LIGHTNESS)
     lightness = load8(dictionary.blocks, block * ROWS + LIGHTNESS)
     alone = if_equal(lightness, KEPT, lane(under, LIGHTNESS), lightness) - own
-    cost: Vec8 = (
-        if_equal(lightness, KEPT, 0, lane(under, PRICE) * _FLICKER)
-        + trail.rows[_place(_COST, state)]
-    )
+    flicker = if_equal(lightness, KEPT, 0, lane(under, PRICE) * _FLICKER)
+    cost: Vec8 = flicker + trail.rows[_place(_COST, state)]
     cost += alone * lane(weight, OWN_LIGHTNESS) * alone
     for axis in range(AXES):
         painted = load8(dictionary.blocks, block * ROWS + axis)
