@@ -66,7 +66,7 @@ def _by_axis(quality: float, cells: Cells) -> Vectors:
     grain, hue = max(_FINE_GRAIN_SIDE / side, 1) ** _GRAIN_POWER, max(_FINE_HUE_SIDE / side, 1)
     lightness, red_green, blue_yellow = _AXIS_WEIGHTS
     weights = lightness, red_green, blue_yellow * hue, 1
-    return np.multiply(weights, grain / tolerance, dtype=float32)
+    return np.asarray(np.multiply(weights, grain / tolerance), float32)
 
 
 @kernel
