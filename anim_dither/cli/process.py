@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NoReturn
 
 _INTERRUPTED = 128 + signal.SIGINT
-_SWITCH_SECONDS = 0.0002  # A thread that is back from a kernel should not wait out an import.
+_SWITCH_SECONDS = 0.002  # Decoding should not wait long for an import, nor break it up too often.
 _OBJECTS_PER_COLLECTION = 100_000  # Imports make a million that live on; frames form no cycles.
 
 
