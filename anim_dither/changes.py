@@ -11,6 +11,9 @@ from anim_dither.clip import Indices, Mask, Pixels, Rect
 CELL = 4
 """Sensitivity is judged in square cells this many pixels wide."""
 
+LARGE_FRAME = 2**19
+"""From this many pixels on, a wait is long enough to trade a few percent of bytes for time."""
+
 # A dither whose error is worth this many bits a pixel, or this many squared levels, is coarse.
 _COARSE_BITS, _COARSE_ERROR = 25, 1200
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 
-from anim_dither.changes import Delta, Freedom, to_pixels
+from anim_dither.changes import LARGE_FRAME, Delta, Freedom, to_pixels
 from anim_dither.clip import Frame, Indices, Mask, Pixels, Rect, choose, packed
 from anim_dither.color import Palette
 from anim_dither.delta.cells import Cells, Plane
@@ -19,6 +20,7 @@ from anim_dither.vector import Vectors
 from anim_dither.workers import Workers
 
 _LOOKAHEAD = 10  # Frames. Further ones cost memory and change little.
+_LARGE_LOOKAHEAD = 5  # For large frames: about 1% more bytes.
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,9 @@ class DeltaEncoder:
         moments = distinct_moments(frames)
         if self._quality >= EXACT_QUALITY:
             return look_ahead(moments, 1)
-        return look_ahead(workers.ahead(Moment.measured, moments), _LOOKAHEAD)
+        first = next(moments)
+        depth = _LARGE_LOOKAHEAD if first.moved.size >= LARGE_FRAME else _LOOKAHEAD
+        return look_ahead(workers.ahead(Moment.measured, chain([first], moments)), depth)
 
     def draft(self, outlook: Outlook, dither: Callable[[Pixels, Mask | None], Indices]) -> Draft:
         now, cells = outlook.now, outlook.now.cells

@@ -6,7 +6,7 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from anim_dither.changes import Delta, Freedom
+from anim_dither.changes import LARGE_FRAME, Delta, Freedom
 from anim_dither.clip import Indices, Rect
 from anim_dither.color import Palette
 from anim_dither.kernel import kernel
@@ -40,7 +40,8 @@ class LossyMatcher:
         """The indices that were written, and their codes. Threads may call at once."""
         band = cut_band(delta, freedom, rect, keep)
         dictionary = copy.deepcopy(self._blank[keep])
-        scratch = make_window(rect.width), make_trail(), np.empty(TABLE_SIZE, np.uint16)
+        trail = make_trail(hurried=delta.picture.size >= LARGE_FRAME)
+        scratch = make_window(rect.width), trail, np.empty(TABLE_SIZE, np.uint16)
         written, codes = np.empty_like(band.dithered), room_for(len(band.dithered))
         count = _match(band, self._clear, dictionary, *scratch, written, codes)
         return written.reshape(rect.height, rect.width), codes[:count]

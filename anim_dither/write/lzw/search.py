@@ -50,7 +50,8 @@ from anim_dither.write.lzw.window import (
 
 # How many bits a string may trail the best, and how many at its first pixel. Wider searches take
 # a fifth longer and save about 2% of the bytes.
-_SLACK, _FIRST_SLACK = float32(3), float32(2)
+_SLACKS = float32(3), float32(2)
+_HURRIED_SLACKS = float32(2), float32(1.2)  # For large frames: about 3% more bytes.
 _FLICKER = float32(0.2)  # The share of a price that only keeping earns. It curbs shimmer.
 
 _WIDEST = 64 // LANES  # The blocks of one length that may go on: a bit for each string in a word.
@@ -68,11 +69,15 @@ class Trail(NamedTuple):
 
     rows: NDArray[np.float32]
     blocks: NDArray[np.uint16]
+    slack: float32
+    first_slack: float32
 
 
-def make_trail() -> Trail:
+def make_trail(hurried: bool) -> Trail:
     rows = np.empty((_COST + 1) * _TRAIL_LENGTH * LANES, np.float32)
-    return Trail(rows, np.empty(_TRAIL_LENGTH, np.uint16))
+    return Trail(
+        rows, np.empty(_TRAIL_LENGTH, np.uint16), *(_HURRIED_SLACKS if hurried else _SLACKS)
+    )
 
 
 @inlined
@@ -103,7 +108,7 @@ def best_string(
         pixel = slot_of(window, at + length - 1)
         following = load(window.pixels, slot_of(window, at + length) + TARGET)
         earned += lane(load(window.pixels, pixel + UNDER), PRICE)
-        ceiling = earned - best_gain + _SLACK
+        ceiling = earned - best_gain + trail.slack
         parents, first, costs, survivors = first * LANES, end, repeat8(np.inf), 0
         while alive:
             state = parents + first_bit(alive)
@@ -124,7 +129,7 @@ def best_string(
             best_gain, best_cost = earned - cheapest, cheapest
             best_length, best_first = length, first
         if ceiling == np.inf:  # The first pixel had nothing to be compared with.
-            survivors &= _cheap_openings(trail, first, cheapest + _FIRST_SLACK)
+            survivors &= _cheap_openings(trail, first, cheapest + trail.first_slack)
         alive = survivors
         if not alive:
             break
