@@ -133,11 +133,6 @@ def _fill(grid: NDArray[np.uint8], axes: NDArray[np.float32], cell: int) -> int:
 
 
 @inlined
-def nearest_solid(lookup: Lookup, wanted: Vec4) -> int:
-    return entry_in(lookup, grid_cell(wanted))
-
-
-@inlined
 def nearest(lookup: Lookup, wanted: Vec4, opaque: bool) -> int:
     """An opaque pixel never gets a translucent entry, so it still hides what is behind it."""
-    return nearest_solid(lookup, wanted) if opaque else search(lookup.axes, wanted)
+    return entry_in(lookup, grid_cell(wanted)) if opaque else search(lookup.axes, wanted)
