@@ -10,13 +10,13 @@ __version__ = "0.1.0"
 
 _HOMES = {
     "api": ("convert", "read_clip", "build_palette", "dither_frame", "iter_deltas", "write_deltas"),
-    "changes": ("Delta",),
-    "clip": ("Clip", "Frame", "Rect"),
-    "color": ("Palette",),
+    "model.delta": ("Delta",),
+    "model.clip": ("Clip", "Frame", "Rect"),
+    "model.palette": ("Palette",),
     "errors": ("AnimDitherError", "SettingsError"),
-    "palette_files": ("load_palette",),
-    "settings": ("Settings",),
-    "summary": ("Summary",),
+    "palette.files": ("load_palette",),
+    "options.settings": ("Settings",),
+    "model.summary": ("Summary",),
 }
 
 if TYPE_CHECKING:
@@ -26,16 +26,16 @@ if TYPE_CHECKING:
     from anim_dither.api import iter_deltas as iter_deltas
     from anim_dither.api import read_clip as read_clip
     from anim_dither.api import write_deltas as write_deltas
-    from anim_dither.changes import Delta as Delta
-    from anim_dither.clip import Clip as Clip
-    from anim_dither.clip import Frame as Frame
-    from anim_dither.clip import Rect as Rect
-    from anim_dither.color import Palette as Palette
     from anim_dither.errors import AnimDitherError as AnimDitherError
     from anim_dither.errors import SettingsError as SettingsError
-    from anim_dither.palette_files import load_palette as load_palette
-    from anim_dither.settings import Settings as Settings
-    from anim_dither.summary import Summary as Summary
+    from anim_dither.model.clip import Clip as Clip
+    from anim_dither.model.clip import Frame as Frame
+    from anim_dither.model.clip import Rect as Rect
+    from anim_dither.model.delta import Delta as Delta
+    from anim_dither.model.palette import Palette as Palette
+    from anim_dither.model.summary import Summary as Summary
+    from anim_dither.options.settings import Settings as Settings
+    from anim_dither.palette.files import load_palette as load_palette
 else:
     __all__ = sorted(name for names in _HOMES.values() for name in names)
 

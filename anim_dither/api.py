@@ -12,19 +12,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from anim_dither import pipeline, read
-from anim_dither.changes import Delta, Patch
-from anim_dither.clip import Clip, Frame, Indices
-from anim_dither.color import Palette
 from anim_dither.delta import Screen
 from anim_dither.dither import make_ditherer
+from anim_dither.edit.alpha import fit_alpha
 from anim_dither.errors import AnimDitherError
-from anim_dither.job import Output, choose_palette, given_palette, run_job, settle_for
-from anim_dither.palette import make_histogram
+from anim_dither.job import Output, run_job
+from anim_dither.model.clip import Clip, Frame, Indices
+from anim_dither.model.delta import Delta, Patch
+from anim_dither.model.palette import Palette
+from anim_dither.model.summary import Summary
+from anim_dither.options.settings import Settings, SettingValue
 from anim_dither.read import Source
-from anim_dither.report import Reporter, log_notice
-from anim_dither.settings import Settings, SettingValue
-from anim_dither.summary import Summary
-from anim_dither.workers import Workers
+from anim_dither.runtime.report import Reporter, log_notice
+from anim_dither.runtime.workers import Workers
 
 
 @overload
@@ -62,9 +62,8 @@ def read_clip(source: Source, **settings: SettingValue) -> Clip:
 def build_palette(source: Source, **settings: SettingValue) -> Palette:
     """The palette stage: one palette for a whole clip, exact if its colours fit."""
     chosen = Settings.from_keywords(settings)
-    histogram = make_histogram(chosen)
-    pipeline.survey(read.read_clip(source, chosen, log_notice), histogram)
-    return choose_palette(histogram, given_palette(chosen), [], chosen, log_notice)
+    clip = read.read_clip(source, chosen, log_notice)
+    return pipeline.first_pass([clip], [], chosen, Reporter())[1]
 
 
 def dither_frame(frame: Frame | ArrayLike, palette: Palette, **settings: SettingValue) -> Indices:
@@ -80,7 +79,7 @@ def iter_deltas(
 ) -> Generator[Delta, None, None]:
     """The delta stage: each distinct frame as a change to the one before, to feed any codec."""
     chosen, screen = Settings.from_keywords(settings), Screen(palette)
-    clip = settle_for(read.read_clip(source, chosen, log_notice), [], palette, log_notice)
+    clip = fit_alpha(read.read_clip(source, chosen, log_notice), [], palette, log_notice)
     with Workers(chosen.threads) as workers:
         stream = pipeline.deltas(
             clip, palette, chosen, chosen.quality_for(palette), screen, workers

@@ -1,38 +1,44 @@
-"""The five stages in order: read, palette, dither, delta, write.
+"""The whole story: read, count, palette, dither, delta, write, check.
 
 A clip is read twice. The first pass counts its colours, from which one palette is built. The
-second dithers each frame, works out what to repaint, and hands that to a writer.
+second dithers each frame, works out what to repaint, writes that, and checks what was written.
 """
 
 from collections import Counter
-from collections.abc import Generator
+from collections.abc import Generator, Sequence
 from contextlib import closing
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
-from anim_dither.changes import Delta
-from anim_dither.clip import Clip, Pixels
-from anim_dither.color import Palette
 from anim_dither.delta import DeltaEncoder, Screen, Stability
 from anim_dither.dither import make_ditherer, method_of
-from anim_dither.palette import Histogram
-from anim_dither.settings import Settings
-from anim_dither.workers import Backlog, Workers
-from anim_dither.write import Writer
+from anim_dither.edit.alpha import fit_alpha
+from anim_dither.model.clip import Clip, Pixels
+from anim_dither.model.delta import Delta
+from anim_dither.model.output import OutputLimits
+from anim_dither.model.palette import Palette
+from anim_dither.model.scan import ClipStats, ScannedClip
+from anim_dither.options.settings import Settings
+from anim_dither.palette import Histogram, choose_palette, given_palette, make_histogram
+from anim_dither.runtime.report import Reporter
+from anim_dither.runtime.workers import Backlog, Workers
+from anim_dither.write import FrameSink
 
 
-@dataclass(frozen=True)
-class Survey:
-    """What the first pass learns of a clip, besides its colours."""
+def first_pass(
+    clips: Sequence[Clip], outputs: Sequence[OutputLimits], settings: Settings, reporter: Reporter
+) -> tuple[list[ScannedClip], Palette]:
+    """Read the clips, count their colours together, and build the palette that they share."""
+    given, histogram = given_palette(settings), make_histogram(settings)
+    clips = [fit_alpha(clip, outputs, given, reporter.notice) for clip in clips]
+    scanned = [
+        ScannedClip(clip, scan(reporter.track(clip, "reading"), histogram)) for clip in clips
+    ]
+    return scanned, choose_palette(histogram, given, outputs, settings, reporter.notice)
 
-    width: int
-    height: int
-    durations: Counter[Fraction]
 
-
-def survey(clip: Clip, histogram: Histogram | None = None) -> Survey:
-    """The first pass. Several clips may add to one histogram, to share a palette."""
+def scan(clip: Clip, histogram: Histogram | None = None) -> ClipStats:
+    """Read every frame, for the clip's size and timing, and count its colours if asked to."""
     durations: Counter[Fraction] = Counter()
     with closing(iter(clip)) as frames, Backlog() as backlog:
         for frame in frames:
@@ -40,7 +46,7 @@ def survey(clip: Clip, histogram: Histogram | None = None) -> Survey:
             if histogram:
                 backlog.add(partial(histogram.add, frame.pixels), frame.pixels.nbytes)
     height, width, _ = frame.pixels.shape
-    return Survey(width, height, durations)
+    return ClipStats(width, height, durations)
 
 
 def deltas(
@@ -53,14 +59,12 @@ def deltas(
 ) -> Generator[tuple[Pixels, Delta], None, None]:
     """Each distinct frame with its delta. Show that on the screen before asking for the next."""
     dither = make_ditherer(palette, settings)
-    encoder = DeltaEncoder(palette, quality, settings.hold, method_of(settings).diffuses)
+    encoder = DeltaEncoder(palette, quality, settings.hold, method_of(settings).may_redither)
     with closing(iter(clip)) as frames:
         # Frames are dithered on their own, so threads can work ahead of the writer.
-        drafts = workers.ahead(
-            lambda outlook: encoder.draft(outlook, dither), encoder.outlooks(frames, workers)
-        )
-        for draft in drafts:
-            yield draft.now.pixels, encoder.delta(draft, screen)
+        lookaheads = encoder.lookaheads(frames, workers)
+        for dithered in workers.ahead(partial(encoder.dithered, dither=dither), lookaheads):
+            yield dithered.now.pixels, encoder.delta(dithered, screen)
 
 
 def encode(
@@ -68,13 +72,13 @@ def encode(
     palette: Palette,
     settings: Settings,
     quality: float,
-    writer: Writer,
+    writer: FrameSink,
     workers: Workers,
 ) -> Stability:
     """The second pass. What the writer really drew becomes the canvas, and is what gets checked."""
-    screen, stability = Screen(palette), Stability(palette)
+    screen, stability = Screen(palette), Stability()
     with closing(deltas(clip, palette, settings, quality, screen, workers)) as stream:
         for source, delta in stream:
             patch = writer.write(delta)
-            stability.check(source, screen.show(patch, delta.picture.shape))
+            stability.check(source, palette.paint(screen.show(patch, delta.picture.shape)))
     return stability

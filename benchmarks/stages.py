@@ -14,9 +14,10 @@ from pathlib import Path
 from anim_dither import Frame, Settings, read_clip
 from anim_dither.delta import DeltaEncoder, Screen, Stability
 from anim_dither.dither import make_ditherer
-from anim_dither.palette import Histogram, build_palette
-from anim_dither.settings import DEFAULT_QUALITY, EXACT_QUALITY
-from anim_dither.workers import Workers
+from anim_dither.options.settings import DEFAULT_QUALITY, EXACT_QUALITY
+from anim_dither.palette import Histogram
+from anim_dither.palette.build import build_palette
+from anim_dither.runtime.workers import Workers
 from anim_dither.write import FORMATS, Plan, Staging
 
 
@@ -41,18 +42,20 @@ def time_stages(frames: list[Frame], quality: int, gif: Path) -> Counter[str]:
     with watch.stage("palette"):
         palette = build_palette(histogram, Settings())
     dither = watch.stage("dither")(make_ditherer(palette, Settings()))
-    encoder = DeltaEncoder(palette, quality, hold=True, redither=True)
-    screen, stability = Screen(palette), Stability(palette)
+    encoder = DeltaEncoder(palette, quality, True, True)
+    screen, stability = Screen(palette), Stability()
     height, width, _ = frames[0].pixels.shape
     with Staging() as staging, Workers(1) as workers, watch.stage("delta"):
         plan = Plan(gif, staging, width, height, palette, {}, 0, workers, print)
         writer = FORMATS[".gif"].writer(plan)
-        for outlook in encoder.outlooks(frames, workers):
-            delta = encoder.delta(encoder.draft(outlook, dither), screen)
+        for lookahead in encoder.lookaheads(frames, workers):
+            delta = encoder.delta(encoder.dithered(lookahead, dither), screen)
             with watch.stage("LZW"):
                 patch = writer.write(delta)
             with watch.stage("stability check"):
-                stability.check(outlook.now.pixels, screen.show(patch, (height, width)))
+                stability.check(
+                    lookahead.now.pixels, palette.paint(screen.show(patch, (height, width)))
+                )
     return watch.seconds
 
 

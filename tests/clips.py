@@ -23,7 +23,7 @@ def panning(frames, height, width):
 
 @st.composite
 def clips(draw, holes=True):
-    """Frames in which patches change, flicker, turn clear or stay, at awkward sizes too."""
+    """Frames in which patches change, flicker, turn transparent or stay, at awkward sizes too."""
     height, width = draw(st.sampled_from([1, 3, 18, 37])), draw(st.sampled_from([1, 2, 21, 50]))
     random = np.random.default_rng(draw(st.integers(0, 2**16)))
     frames = [scenery(height, width, random.integers(99))]

@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+pytest_plugins = ["tests.read.fixtures"]
+
 # Seeded and quick. No deadline, since the first example may compile kernels.
 settings.register_profile(
     "seeded",

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import anim_dither
 from anim_dither import Settings, SettingsError
-from anim_dither.settings import OPTIONS
+from anim_dither.options.settings import OPTIONS
 from tests.clips import clips, shown
 
 

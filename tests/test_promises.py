@@ -100,9 +100,9 @@ def test_no_ghosts_a_moving_object_leaves_no_trail_on_a_flat_background(tmp_path
 def test_exact_colours_that_fit_are_kept(tmp_path, frames, count, ending):
     colors = np.random.default_rng(count).integers(0, 256, (count, 4), np.uint8)
     colors[:, 3] = 255
-    clear = np.array(frames)[..., 3] == 0
-    pictures = colors[np.array(frames).sum(axis=3, dtype=int) % (count - clear.any())]
-    pictures[clear] = 0
+    transparent = np.array(frames)[..., 3] == 0
+    pictures = colors[np.array(frames).sum(axis=3, dtype=int) % (count - transparent.any())]
+    pictures[transparent] = 0
     assert np.array_equal(converted(list(pictures), tmp_path / f"a.{ending}"), pictures)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import NoReturn
 
 from anim_dither.errors import SettingsError
-from anim_dither.settings import OPTIONS, Settings
+from anim_dither.options.settings import OPTIONS, Settings
 
 GROUPS = tuple(dict.fromkeys(option.group for option in OPTIONS.values()))
 _HELP_COLUMN = 28

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from anim_dither import values
 from anim_dither.cli.arguments import Parser, settings_from
 from anim_dither.cli.terminal import Terminal, print_result, printable
 from anim_dither.errors import SettingsError
+from anim_dither.options import parsers
 
 if TYPE_CHECKING:
     from anim_dither.lab import Comparison
@@ -58,7 +58,7 @@ def compare_command(arguments: Sequence[str]) -> None:
         raise SettingsError(f"{parsed.output}: compare writes a page; end its name in .html")
     try:
         most_frames = (
-            None if parsed.frames is None else values.whole(1, _MOST_FRAMES)(parsed.frames)
+            None if parsed.frames is None else parsers.whole(1, _MOST_FRAMES)(parsed.frames)
         )
     except ValueError as error:
         raise SettingsError(f"--frames cannot be '{parsed.frames}': {error}") from None

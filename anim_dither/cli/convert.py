@@ -8,7 +8,7 @@ from anim_dither import __version__
 from anim_dither.cli.arguments import GROUPS, Parser, settings_from
 from anim_dither.cli.terminal import Terminal, print_result, printable
 from anim_dither.errors import SettingsError
-from anim_dither.summary import Summary
+from anim_dither.model.summary import Summary
 
 _USAGE = """\
 anim-dither INPUT... -o OUTPUT [-o OUTPUT...] [options]
@@ -53,7 +53,7 @@ def convert_command(arguments: Sequence[str]) -> None:
         raise SettingsError("-o - would write to the terminal; redirect it, or name a file")
 
     from anim_dither.job import run_job
-    from anim_dither.kernel import warm_up
+    from anim_dither.runtime.kernel import warm_up
 
     warm_up()  # While ffmpeg starts.
     terminal = Terminal(parsed.quiet)

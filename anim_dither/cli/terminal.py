@@ -7,9 +7,9 @@ from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 from typing import TextIO
 
-from anim_dither.clip import Clip, Frame
 from anim_dither.errors import AnimDitherError
-from anim_dither.report import Reporter
+from anim_dither.model.clip import Clip, Frame
+from anim_dither.runtime.report import Reporter
 
 _USUAL_COLUMNS, _USUAL_ROWS = 80, 24
 
@@ -76,7 +76,7 @@ class Terminal(Reporter):
 
     @contextmanager
     def announcing_compilation(self) -> Iterator[None]:
-        from anim_dither.kernel import when_compiling
+        from anim_dither.runtime.kernel import when_compiling
 
         with when_compiling(self._announce):
             yield

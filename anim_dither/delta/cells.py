@@ -5,10 +5,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.changes import CELL
-from anim_dither.clip import Pixels, packed
-from anim_dither.kernel import inlined, kernel
-from anim_dither.vector import Vec4, channels, repeat, total, vec4
+from anim_dither.model.clip import Pixels, packed
+from anim_dither.model.delta import CELL
+from anim_dither.runtime.kernel import inlined, kernel
+from anim_dither.runtime.simd import Vec4, channels, hsum, splat, vec4
 
 Plane: TypeAlias = NDArray[np.float32]
 """One number for each cell."""
@@ -59,7 +59,7 @@ def cell_pixel(cell: int, offset: int, length: int) -> np.uint32:
 @inlined
 def as_lightness(rgba: Vec4) -> float:
     """Red, green, blue and alpha as one number, by how much each is noticed."""
-    return total(rgba * vec4(0.3, 0.6, 0.1, 0.25))
+    return hsum(rgba * vec4(0.3, 0.6, 0.1, 0.25))
 
 
 @kernel
@@ -74,7 +74,7 @@ def _measure(
     height, width = pixels.shape
     for row in range(texture.shape[0]):
         for column in range(texture.shape[1]):
-            sums = squares = changes = repeat(0)
+            sums = squares = changes = splat(0)
             bits = 0
             for down in range(CELL):
                 y = cell_pixel(row, down, height)

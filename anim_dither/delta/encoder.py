@@ -6,18 +6,18 @@ from itertools import chain
 
 import numpy as np
 
-from anim_dither.changes import LARGE_FRAME, Delta, Freedom, to_pixels
-from anim_dither.clip import Frame, Indices, Mask, Pixels, Rect, choose, packed
-from anim_dither.color import Palette
 from anim_dither.delta.cells import Cells, Plane
-from anim_dither.delta.hold import Hold
-from anim_dither.delta.lookahead import Moment, Outlook, distinct_moments, look_ahead
+from anim_dither.delta.lookahead import DistinctFrame, Lookahead, distinct_frames, look_ahead
 from anim_dither.delta.screen import Screen
 from anim_dither.delta.sensitivity import weigh
+from anim_dither.delta.skip import SkipDecision
 from anim_dither.delta.surfaces import surface_pixels
-from anim_dither.settings import EXACT_QUALITY
-from anim_dither.vector import Vectors
-from anim_dither.workers import Workers
+from anim_dither.model.clip import Frame, Indices, Mask, Pixels, Rect, choose, packed
+from anim_dither.model.delta import LARGE_FRAME, Delta, ErrorBudget, to_pixels
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import EXACT_QUALITY
+from anim_dither.runtime.simd import Vectors
+from anim_dither.runtime.workers import Workers
 
 _LOOKAHEAD = 10  # Frames. Further ones cost memory and change little.
 _LARGE_LOOKAHEAD = 5  # For large frames: about 1% more bytes.
@@ -27,22 +27,22 @@ _LARGE_LOOKAHEAD = 5  # For large frames: about 1% more bytes.
 class _Tolerance:
     cells: Cells
     weights: Vectors
-    fresh_flaws: Plane
+    fresh_distortion: Plane
     surfaces: Mask
 
 
 @dataclass(frozen=True, eq=False)
-class Draft:
+class DitheredFrame:
     """All that can be known about a frame before the one before it is written."""
 
-    now: Moment
+    now: DistinctFrame
     dithered: Indices
     vanishing: Rect
     tolerance: _Tolerance | None
 
 
 class DeltaEncoder:
-    """`outlooks`, then `draft` for each in any order, then `delta` for each in turn.
+    """`lookaheads`, then `dithered` for each in any order, then `delta` for each in turn.
 
     Args:
         hold: False repaints every pixel, still or not.
@@ -52,40 +52,42 @@ class DeltaEncoder:
     def __init__(self, palette: Palette, quality: float, hold: bool, redither: bool) -> None:
         self._palette = palette
         self._quality = quality
-        self._holds = hold
+        self._keep_still = hold
         self._redither = redither
-        self._hold = Hold(palette)
+        self._skip = SkipDecision(palette)
 
-    def outlooks(self, frames: Iterable[Frame], workers: Workers) -> Iterator[Outlook]:
-        moments = distinct_moments(frames)
+    def lookaheads(self, frames: Iterable[Frame], workers: Workers) -> Iterator[Lookahead]:
+        moments = distinct_frames(frames)
         if self._quality >= EXACT_QUALITY:
             return look_ahead(moments, 1)
         first = next(moments)
         depth = _LARGE_LOOKAHEAD if first.moved.size >= LARGE_FRAME else _LOOKAHEAD
-        return look_ahead(workers.ahead(Moment.measured, chain([first], moments)), depth)
+        return look_ahead(workers.ahead(DistinctFrame.measured, chain([first], moments)), depth)
 
-    def draft(self, outlook: Outlook, dither: Callable[[Pixels, Mask | None], Indices]) -> Draft:
-        now, cells = outlook.now, outlook.now.cells
+    def dithered(
+        self, lookahead: Lookahead, dither: Callable[[Pixels, Mask | None], Indices]
+    ) -> DitheredFrame:
+        now, cells = lookahead.now, lookahead.now.cells
         needed = to_pixels(cells.moved > 0, now.moved.shape) if cells else now.moved
-        dithered = dither(now.pixels, needed if self._holds else None)
+        dithered = dither(now.pixels, needed if self._keep_still else None)
         vanishing, tolerance = Rect(), None
-        if self._palette.clear_index is not None:
-            vanishing = Rect.around((packed(outlook.following) == 0) & (packed(now.pixels) != 0))
+        if self._palette.transparent_index is not None:
+            vanishing = Rect.around((packed(lookahead.following) == 0) & (packed(now.pixels) != 0))
         if cells:
-            weights = weigh(cells, outlook.future, self._quality)
-            fresh = self._hold.flaws(now.pixels, cells, dithered, weights)
+            weights = weigh(cells, lookahead.future, self._quality)
+            fresh = self._skip.distortion(now.pixels, cells, dithered, weights)
             surfaces = surface_pixels(now.pixels, cells, self._palette)
             tolerance = _Tolerance(cells, weights, fresh, surfaces)
-        return Draft(now, dithered, vanishing, tolerance)
+        return DitheredFrame(now, dithered, vanishing, tolerance)
 
-    def delta(self, draft: Draft, screen: Screen) -> Delta:
-        now, picture = draft.now, draft.dithered
+    def delta(self, frame: DitheredFrame, screen: Screen) -> Delta:
+        now, picture = frame.now, frame.dithered
         moved = repaint = changed = np.ones(picture.shape, np.bool_)
-        if self._holds and screen.shown is not None:
-            moved, repaint = now.moved, self._repainted(draft, screen.shown)
+        if self._keep_still and screen.shown is not None:
+            moved, repaint = now.moved, self._repainted(frame, screen.shown)
             picture = choose(repaint, picture, screen.shown)
-        if draft.tolerance:
-            self._hold.note_painted(now.pixels, repaint)
+        if frame.tolerance:
+            self._skip.note_painted(now.pixels, repaint)
         if screen.canvas is not None:
             changed = picture != screen.canvas
         return Delta(
@@ -95,33 +97,36 @@ class DeltaEncoder:
             duration=now.duration,
             source_frames=now.frames,
             canvas=screen.canvas,
-            vanishing=draft.vanishing,
-            freedom=self._freedom(draft, picture, moved, repaint),
+            vanishing=frame.vanishing,
+            freedom=self._freedom(frame, picture, moved, repaint),
         )
 
-    def _repainted(self, draft: Draft, shown: Indices) -> Mask:
+    def _repainted(self, frame: DitheredFrame, shown: Indices) -> Mask:
         """Never a still pixel. With a tolerance, only those that are worth their bytes."""
-        now, tolerance, clear = draft.now, draft.tolerance, self._palette.clear_index
+        now, tolerance, transparent = frame.now, frame.tolerance, self._palette.transparent_index
         if not tolerance:
             return now.moved
-        cells = self._hold.worth_repainting(
-            now.pixels, tolerance.cells, shown, tolerance.fresh_flaws, tolerance.weights
+        cells = self._skip.worth_repainting(
+            now.pixels, tolerance.cells, shown, tolerance.fresh_distortion, tolerance.weights
         )
         wanted = to_pixels(cells, shown.shape)
-        if clear is not None:  # An outline is never held back.
-            wanted = wanted | (draft.dithered == clear) | (shown == clear)
+        if transparent is not None:  # An outline is never held back.
+            wanted = wanted | (frame.dithered == transparent) | (shown == transparent)
         return now.moved & (wanted | tolerance.surfaces)
 
     def _freedom(
-        self, draft: Draft, picture: Indices, moved: Mask, repaint: Mask
-    ) -> Freedom | None:
-        tolerance, clear = draft.tolerance, self._palette.clear_index
+        self, frame: DitheredFrame, picture: Indices, moved: Mask, repaint: Mask
+    ) -> ErrorBudget | None:
+        tolerance, transparent = frame.tolerance, self._palette.transparent_index
         if not tolerance:
             return None
         free = repaint & ~tolerance.surfaces
-        if clear is not None:
-            free &= picture != clear
-        aim, flaws = draft.now.pixels, tolerance.fresh_flaws
+        if transparent is not None:
+            free &= picture != transparent
+        target, distortion = frame.now.pixels, tolerance.fresh_distortion
         if not self._redither:
-            aim, flaws = self._palette.colors.take(picture, axis=0), np.zeros_like(flaws)
-        return Freedom(aim, free, moved, tolerance.weights, flaws)
+            target, distortion = (
+                self._palette.colors.take(picture, axis=0),
+                np.zeros_like(distortion),
+            )
+        return ErrorBudget(target, free, moved, tolerance.weights, distortion)

@@ -8,12 +8,12 @@ from itertools import islice
 
 import numpy as np
 
-from anim_dither.clip import Frame, Mask, Pixels, packed
 from anim_dither.delta.cells import Cells, measure_cells
+from anim_dither.model.clip import Frame, Mask, Pixels, packed
 
 
 @dataclass(frozen=True, eq=False)
-class Moment:
+class DistinctFrame:
     """A run of identical source frames.
 
     Attributes:
@@ -28,12 +28,12 @@ class Moment:
     frames: int = 1
     cells: Cells | None = None
 
-    def measured(self) -> "Moment":
+    def measured(self) -> "DistinctFrame":
         return replace(self, cells=measure_cells(self.pixels, self.before, float(self.duration)))
 
 
 @dataclass(frozen=True, eq=False)
-class Outlook:
+class Lookahead:
     """A moment and what follows it.
 
     Attributes:
@@ -42,35 +42,35 @@ class Outlook:
             so that the last frames are painted no better and no worse than the others.
     """
 
-    now: Moment
+    now: DistinctFrame
     following: Pixels
     future: tuple[Cells, ...]
 
 
-def distinct_moments(frames: Iterable[Frame]) -> Iterator[Moment]:
+def distinct_frames(frames: Iterable[Frame]) -> Iterator[DistinctFrame]:
     """Identical frames merge and add their time."""
-    held: Moment | None = None
+    held: DistinctFrame | None = None
     for frame in frames:
         if held is None:
             everywhere = np.ones(frame.pixels.shape[:2], np.bool_)
-            held = Moment(frame.pixels, None, everywhere, frame.duration)
+            held = DistinctFrame(frame.pixels, None, everywhere, frame.duration)
         elif (moved := packed(frame.pixels) != packed(held.pixels)).any():
             yield held
-            held = Moment(frame.pixels, held.pixels, moved, frame.duration)
+            held = DistinctFrame(frame.pixels, held.pixels, moved, frame.duration)
         else:
             held = replace(held, duration=held.duration + frame.duration, frames=held.frames + 1)
     if held:
         yield held
 
 
-def look_ahead(moments: Iterator[Moment], depth: int) -> Iterator[Outlook]:
+def look_ahead(moments: Iterator[DistinctFrame], depth: int) -> Iterator[Lookahead]:
     window = deque(islice(moments, depth + 1))
     past: deque[Cells] = deque(maxlen=depth)
     first = window[0].pixels
     while window:
         now = window.popleft()
         future = [*(moment.cells for moment in window if moment.cells), *past]
-        yield Outlook(now, window[0].pixels if window else first, tuple(future[:depth]))
+        yield Lookahead(now, window[0].pixels if window else first, tuple(future[:depth]))
         if now.cells and now.before is not None:
             past.appendleft(now.cells)
         window.extend(islice(moments, 1))

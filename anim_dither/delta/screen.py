@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from anim_dither.changes import Patch
-from anim_dither.clip import Indices, choose
-from anim_dither.color import Palette
+from anim_dither.model.clip import Indices, choose
+from anim_dither.model.delta import Patch
+from anim_dither.model.palette import Palette
 
 
 class Screen:
@@ -16,7 +16,7 @@ class Screen:
     """
 
     def __init__(self, palette: Palette) -> None:
-        self._clear = palette.keep_index or 0
+        self._transparent = palette.keep_index or 0
         self.shown: Indices | None = None
         self.canvas: Indices | None = None
 
@@ -25,7 +25,11 @@ class Screen:
         if patch is None:
             assert self.shown is not None, "the first frame must be drawn"
             return self.shown
-        shown = np.full(shape, self._clear, np.uint8) if self.canvas is None else self.canvas.copy()
+        shown = (
+            np.full(shape, self._transparent, np.uint8)
+            if self.canvas is None
+            else self.canvas.copy()
+        )
         area, drawn = patch.rect.slices, patch.indices
         if patch.keep_index is not None:
             drawn = choose(drawn == patch.keep_index, shown[area], drawn)
@@ -33,5 +37,5 @@ class Screen:
         self.shown = self.canvas = shown
         if patch.erase_after:
             self.canvas = shown.copy()
-            self.canvas[area] = self._clear
+            self.canvas[area] = self._transparent
         return shown

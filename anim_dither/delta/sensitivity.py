@@ -4,10 +4,10 @@ import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
-from anim_dither.changes import CELL
 from anim_dither.delta.cells import Cells, Plane
-from anim_dither.kernel import kernel
-from anim_dither.vector import Vectors, load, store, vec4
+from anim_dither.model.delta import CELL
+from anim_dither.runtime.kernel import kernel
+from anim_dither.runtime.simd import Vectors, load, store, vec4
 
 # The dial: the squared error, in a smooth area for one frame, that is traded for one bit.
 _QUALITIES = (1, 10, 30, 50, 70, 90, 100)
@@ -19,8 +19,10 @@ _TEXTURE_HIDING_NOISE = 50  # The variance that hides half of a single pixel's e
 _DETAIL_SHARE = 0.1  # The part of that error which no texture hides: it is lost detail.
 _VARIANCE_HIDING_BLOTCHES = 125  # The variance that hides half of a blurred error.
 _AXIS_WEIGHTS = (0.9, 0.55, 0.28)  # Of blurred errors, against a single pixel's lightness.
-_UNREST_PER_MOTION = 0.4  # At an unrest of 1, half of a cell is taken to be repainted.
-_UNREST_KEPT = 0.5  # From frame to frame, so that steady drift counts for more than noise.
+_REPAINTS_PER_MOTION = (
+    0.4  # At an accumulated_motion of 1, half of a cell is taken to be repainted.
+)
+_MOTION_KEPT = 0.5  # From frame to frame, so that steady drift counts for more than noise.
 
 # A small picture is usually seen enlarged, which shows its grain. Errors count for more as its
 # shorter side falls below the first size, and blue-yellow ones, which the eye resolves only
@@ -33,13 +35,13 @@ _MOST_FRAMES_FOR_ONE = 40  # A long pause is not worth an exact copy.
 
 
 def weigh(now: Cells, future: tuple[Cells, ...], quality: float) -> Vectors:
-    """`Freedom.weights`, averaged over the frames in which what is painted now will be seen.
+    """`ErrorBudget.weights`, averaged over the frames in which what is painted now will be seen.
 
     So the pixels that a moving object uncovers are painted as the smooth background that they
     will be, not as the busy edge that they are.
     """
     unit = min(_USUAL_SECONDS, now.seconds, *(cells.seconds for cells in future))
-    unrest, life, noise, blotches = np.zeros((4, now.texture.size), float32)
+    accumulated_motion, life, noise, blotches = np.zeros((4, now.texture.size), float32)
     frozen = now.moved.ravel().copy()
     pixel_share = float32(1) / np.maximum(np.bitwise_count(frozen), 1).astype(float32)
     for cells in (now, *future):
@@ -49,7 +51,7 @@ def weigh(now: Cells, future: tuple[Cells, ...], quality: float) -> Vectors:
             frozen &= ~cells.moved.ravel()
         frames = float32(min(cells.seconds / unit, _MOST_FRAMES_FOR_ONE))
         seen = cells.texture.ravel(), cells.contrast.ravel(), motion, np.bitwise_count(frozen)
-        _add_frame(*seen, pixel_share, frames, unrest, life, noise, blotches)
+        _add_frame(*seen, pixel_share, frames, accumulated_motion, life, noise, blotches)
 
     weights = np.empty((*now.texture.shape, 4), float32)
     blotches /= life
@@ -86,7 +88,7 @@ def _add_frame(
     frozen_pixels: NDArray[np.uint8],
     pixel_share: Plane,
     frames: float32,
-    unrest: Plane,
+    accumulated_motion: Plane,
     life: Plane,
     noise: Plane,
     blotches: Plane,
@@ -96,11 +98,15 @@ def _add_frame(
     for cell in range(len(life)):
         hidden = texture[cell] * float32(1 / _TEXTURE_HIDING_NOISE)
         noise_shown = one / (one + hidden) + float32(_DETAIL_SHARE)
-        stirred = motion[cell] * noise_shown * float32(_UNREST_PER_MOTION)
-        unrest[cell] = max(unrest[cell], unrest[cell] * float32(_UNREST_KEPT) + stirred)
+        stirred = motion[cell] * noise_shown * float32(_REPAINTS_PER_MOTION)
+        accumulated_motion[cell] = max(
+            accumulated_motion[cell], accumulated_motion[cell] * float32(_MOTION_KEPT) + stirred
+        )
         # A pixel whose source stays exactly the same cannot be repainted, whatever is beside it.
         stuck = float32(frozen_pixels[cell]) * pixel_share[cell]
-        alive = frames * max(stuck, one / (one + unrest[cell] * unrest[cell]))
+        alive = frames * max(
+            stuck, one / (one + accumulated_motion[cell] * accumulated_motion[cell])
+        )
         life[cell] += alive
         noise[cell] += alive * noise_shown
         hidden = (texture[cell] + contrast[cell]) * float32(1 / _VARIANCE_HIDING_BLOTCHES)

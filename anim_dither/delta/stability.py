@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from anim_dither.clip import Indices, Pixels, packed
-from anim_dither.color import Palette
+from anim_dither.model.clip import Mask, Pixels, differing
 
 
 class Stability:
@@ -14,19 +13,21 @@ class Stability:
         unstable_pixels: Those among them whose source did not.
     """
 
-    def __init__(self, palette: Palette) -> None:
+    def __init__(self) -> None:
         self.changed_pixels = 0
         self.unstable_pixels = 0
-        _, first, same = np.unique(packed(palette.colors), return_index=True, return_inverse=True)
-        self._first_alike = first[same].astype(np.uint8) if len(first) < len(palette) else None
-        self._before: tuple[Pixels, Indices] | None = None
+        self._before: tuple[Pixels, Pixels] | None = None
 
-    def check(self, source: Pixels, shown: Indices) -> None:
-        if self._first_alike is not None:
-            shown = self._first_alike[shown]
-        if self._before is not None:
-            changed = shown != self._before[1]
-            still = packed(source) == packed(self._before[0])
-            self.changed_pixels += int(np.count_nonzero(changed))
-            self.unstable_pixels += int(np.count_nonzero(changed & still))
-        self._before = source, shown
+    def check(self, source: Pixels, shown: Pixels) -> int:
+        """Take the next frame, and return how many of its pixels changed colour."""
+        before, self._before = self._before, (source, shown)
+        if before is None:
+            return 0
+        return self.count(differing(before[1], shown), differing(before[0], source))
+
+    def count(self, changed: Mask, moved: Mask) -> int:
+        """As `check`, for a caller that knows where the picture changed and the source moved."""
+        changes = int(np.count_nonzero(changed))
+        self.changed_pixels += changes
+        self.unstable_pixels += int(np.count_nonzero(changed > moved))
+        return changes

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from anim_dither.changes import CELL
-from anim_dither.clip import Mask, Pixels, packed
-from anim_dither.color import Palette
 from anim_dither.delta.cells import Cells
+from anim_dither.model.clip import Mask, Pixels, packed
+from anim_dither.model.delta import CELL
+from anim_dither.model.palette import Palette
 
 _SURFACE_SHARE = 0.02  # Of the frame, in wholly flat cells. Film rarely has so much of one colour.
 

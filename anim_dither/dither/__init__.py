@@ -1,25 +1,16 @@
 """The dither stage: (frame, palette) -> indices. It knows nothing of other frames."""
 
-from anim_dither.color import Palette
-from anim_dither.dither.article import article
-from anim_dither.dither.bayer import bayer
+from importlib import import_module
+
 from anim_dither.dither.custom import custom
-from anim_dither.dither.floyd_steinberg import floyd_steinberg
 from anim_dither.dither.method import Ditherer, Method
-from anim_dither.dither.plain import plain
-from anim_dither.dither.riemersma import riemersma
-from anim_dither.settings import Settings
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import DITHERS, Settings
 
 __all__ = ["METHODS", "Ditherer", "make_ditherer", "method_of"]
 
-METHODS = {
-    "riemersma": Method(
-        riemersma, ("strength", "queue", "ratio", "decay", "curve", "tile"), diffuses=True
-    ),
-    "article": Method(article, ("queue", "ratio")),
-    "floyd-steinberg": Method(floyd_steinberg, ("strength",)),
-    "bayer": Method(bayer, ("strength",)),
-    "none": Method(plain),
+METHODS: dict[str, Method] = {
+    name: import_module(f"{__name__}.{name.replace('-', '_')}").METHOD for name in DITHERS
 }
 
 

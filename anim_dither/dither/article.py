@@ -9,11 +9,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.clip import Indices, Mask, Pixels
-from anim_dither.color import Palette
-from anim_dither.dither.method import Ditherer
-from anim_dither.kernel import kernel
-from anim_dither.settings import Settings
+from anim_dither.dither.method import Ditherer, Method
+from anim_dither.model.clip import Indices, Mask, Pixels
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import Settings
+from anim_dither.runtime.kernel import kernel
 
 _QUEUE = 16
 _RATIO = 16
@@ -92,3 +92,6 @@ def _walk(
                 queue[rank, channel] = queue[rank + 1, channel]
             kept = 0 if forgets else queue[length - 1, channel]
             queue[length - 1, channel] = kept + pixels[at, channel] - colors[entry, channel]
+
+
+METHOD = Method(article, ("queue", "ratio"))

@@ -9,16 +9,16 @@ import threading
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.clip import Indices, Mask, Pixels, packed
-from anim_dither.color import Palette
+from anim_dither.color.nearest import NO_ENTRY, Lookup, exact_entry, make_lookup, nearest
+from anim_dither.color.xyb import perceive, to_points
 from anim_dither.dither.gamut import Gamut, bounded, make_gamut, within
-from anim_dither.dither.method import Ditherer
+from anim_dither.dither.method import Ditherer, Method
 from anim_dither.dither.weights import given_strength
-from anim_dither.kernel import kernel
-from anim_dither.nearest import NO_ENTRY, Lookup, exact_entry, make_lookup, nearest
-from anim_dither.perceptual import OPAQUE, perceive, to_points
-from anim_dither.settings import Settings
-from anim_dither.vector import Vectors, load, store
+from anim_dither.model.clip import OPAQUE, Indices, Mask, Pixels, packed
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import Settings
+from anim_dither.runtime.kernel import kernel
+from anim_dither.runtime.simd import Vectors, load, store
 
 _SIDE = 8
 _BATCH = 4096  # Pixels mixed together: their steps overlap in the core, and fit its cache.
@@ -102,3 +102,6 @@ def _mix(
                 left = source + carried - load(lookup.points, entry)
                 store(errors, at, bounded(gamut, entry, carried, left))
             steps[step, at] = ranks[entry]
+
+
+METHOD = Method(bayer, ("strength",))

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.errors import SettingsError
-from anim_dither.settings import CurveFunction
+from anim_dither.options.settings import CurveFunction
 
-Cells = NDArray[np.int32]
+Visits = NDArray[np.int32]
 
 
-def hilbert(width: int, height: int) -> Cells:
+def hilbert(width: int, height: int) -> Visits:
     """Červený's generalised Hilbert curve, which is Hilbert's own on a power-of-two square."""
     across, down = (width, 0), (0, height)
     return _block(across, down, {}) if width >= height else _block(down, across, {})
@@ -22,7 +22,7 @@ def hilbert(width: int, height: int) -> Cells:
 Vector = tuple[int, int]
 
 
-def _block(along: Vector, across: Vector, known: dict[tuple[Vector, Vector], Cells]) -> Cells:
+def _block(along: Vector, across: Vector, known: dict[tuple[Vector, Vector], Visits]) -> Visits:
     """A block's cells relative to its first. Few shapes occur, so each is worked out once."""
     if (along, across) in known:
         return known[along, across]
@@ -51,7 +51,7 @@ def _block(along: Vector, across: Vector, known: dict[tuple[Vector, Vector], Cel
     return known[along, across]
 
 
-def peano(width: int, height: int) -> Cells:
+def peano(width: int, height: int) -> Visits:
     """Peano's curve, corner to opposite corner, which is his own on a power-of-three square.
 
     When both sides are even, no such path has only straight steps; this one has one diagonal.
@@ -68,7 +68,7 @@ def peano(width: int, height: int) -> Cells:
     return np.concatenate([outer, way_back, outer + (length - side) * along], dtype=np.int32)
 
 
-def sierpinski(width: int, height: int) -> Cells:
+def sierpinski(width: int, height: int) -> Visits:
     """Sierpiński's closed curve over the enclosing power-of-two square, less the cells outside.
 
     The square is two right triangles, and each is halved until it holds one pixel.
@@ -89,7 +89,7 @@ def sierpinski(width: int, height: int) -> Cells:
     return cells[np.argsort(place)]
 
 
-def serpentine(width: int, height: int) -> Cells:
+def serpentine(width: int, height: int) -> Visits:
     """Row by row, turning round at each end."""
     y, x = np.indices((height, width), np.int32)
     x[1::2] = x[1::2, ::-1]
@@ -104,7 +104,7 @@ CURVES: dict[str, CurveFunction] = {
 }
 
 
-def trace(curve: str | CurveFunction, width: int, height: int) -> Cells:
+def trace(curve: str | CurveFunction, width: int, height: int) -> Visits:
     """A named curve's or a user's visiting order, checked, since kernels trust it."""
     count = width * height
     order = (CURVES[curve] if isinstance(curve, str) else curve)(width, height)

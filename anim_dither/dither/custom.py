@@ -5,11 +5,11 @@ from contextlib import suppress
 import numpy as np
 from numpy.typing import ArrayLike
 
-from anim_dither.clip import Indices, Mask, Pixels
-from anim_dither.color import Palette
 from anim_dither.dither.method import Ditherer
 from anim_dither.errors import SettingsError
-from anim_dither.settings import Settings
+from anim_dither.model.clip import Indices, Mask, Pixels
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import Settings
 
 
 def custom(palette: Palette, settings: Settings) -> Ditherer:
@@ -17,13 +17,13 @@ def custom(palette: Palette, settings: Settings) -> Ditherer:
     assert callable(function)
 
     def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
-        # A copy, so that a function which diffuses error in place does not change the source.
+        # A copy, so that a function which may_redither error in place does not change the source.
         indices = _checked(function(pixels.copy(), palette), pixels.shape[:2], len(palette))
-        clear = palette.clear_index
-        if clear is not None:  # Writers learn from the source which pixels they must erase.
+        transparent = palette.transparent_index
+        if transparent is not None:  # Writers learn from the source which pixels they must erase.
             solid = int(np.argmax(palette.colors[:, 3]))
-            indices[(indices == clear) & (pixels[..., 3] == 255)] = solid
-            indices[pixels[..., 3] == 0] = clear
+            indices[(indices == transparent) & (pixels[..., 3] == 255)] = solid
+            indices[pixels[..., 3] == 0] = transparent
         return indices
 
     return dither

@@ -3,16 +3,16 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.clip import Indices, Mask, Pixels, packed
-from anim_dither.color import Palette
+from anim_dither.color.nearest import NO_ENTRY, Lookup, exact_entry, make_lookup, nearest
+from anim_dither.color.xyb import perceive
 from anim_dither.dither.gamut import Gamut, bounded, make_gamut, within
-from anim_dither.dither.method import Ditherer
+from anim_dither.dither.method import Ditherer, Method
 from anim_dither.dither.weights import given_strength
-from anim_dither.kernel import inlined, kernel
-from anim_dither.nearest import NO_ENTRY, Lookup, exact_entry, make_lookup, nearest
-from anim_dither.perceptual import OPAQUE, perceive
-from anim_dither.settings import Settings
-from anim_dither.vector import Vec4, Vectors, load, store
+from anim_dither.model.clip import OPAQUE, Indices, Mask, Pixels, packed
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import Settings
+from anim_dither.runtime.kernel import inlined, kernel
+from anim_dither.runtime.simd import Vec4, Vectors, load, store
 
 
 def floyd_steinberg(palette: Palette, settings: Settings) -> Ditherer:
@@ -48,7 +48,7 @@ def _diffuse(
         for step in range(width):
             x = step if forward > 0 else width - 1 - step
             rgba = pixels[y, x]
-            # A colour that the palette has, clear included, takes no error and passes none on.
+            # A colour that the palette has, even transparent, takes no error and passes none on.
             entry = exact_entry(lookup, rgba)
             if entry == NO_ENTRY:
                 carried = load(errors, this_row + x)
@@ -66,3 +66,6 @@ def _diffuse(
 @inlined
 def _add(errors: Vectors, at: int, error: Vec4) -> None:
     store(errors, at, load(errors, at) + error)
+
+
+METHOD = Method(floyd_steinberg, ("strength",))

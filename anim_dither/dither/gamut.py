@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.color import Palette
-from anim_dither.kernel import inlined
-from anim_dither.perceptual import to_points
-from anim_dither.vector import Vec4, Vectors, load, total
+from anim_dither.color.xyb import to_points
+from anim_dither.model.palette import Palette
+from anim_dither.runtime.kernel import inlined
+from anim_dither.runtime.simd import Vec4, Vectors, hsum, load
 
 
 class Gamut(NamedTuple):
@@ -22,7 +22,7 @@ class Gamut(NamedTuple):
 
 def make_gamut(palette: Palette) -> Gamut:
     visible = palette.colors[:, 3] > 0
-    if palette.is_soft or not visible.any():  # Then the clear entry takes part in mixes too.
+    if palette.is_soft or not visible.any():  # Then the transparent entry takes part in mixes too.
         visible[:] = True
     points = to_points(palette.colors[visible])
     axes = np.linalg.svd(points - points.mean(axis=0))[2]
@@ -43,7 +43,7 @@ def within(gamut: Gamut, point: Vec4) -> Vec4:
     """The nearest point of the box."""
     for number in range(4):
         axis = load(gamut.axes, number)
-        along = total(point * axis)
+        along = hsum(point * axis)
         point += axis * (min(max(along, gamut.lowest[number]), gamut.highest[number]) - along)
     return point
 
@@ -54,5 +54,5 @@ def bounded(gamut: Gamut, entry: int, carried: Vec4, left: Vec4) -> Vec4:
 
     Only a colour that no mix can make drives it further.
     """
-    square, most = total(left * left), max(gamut.gaps[entry] ** 2, total(carried * carried))
+    square, most = hsum(left * left), max(gamut.gaps[entry] ** 2, hsum(carried * carried))
     return left * np.sqrt(most / square) if square > most else left

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
-from anim_dither.clip import Indices, Mask, Pixels
-from anim_dither.color import Palette
-from anim_dither.settings import Settings
+from anim_dither.model.clip import Indices, Mask, Pixels
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import Settings
 
 
 class Ditherer(Protocol):
@@ -20,10 +20,10 @@ class Method:
 
     Attributes:
         options: The dither settings that it obeys.
-        diffuses: True when its pattern is only carried error, which a lossy writer may lay out
+        may_redither: True when its pattern is only carried error, which a lossy writer may lay out
             in its own way. Otherwise the pattern itself is what the user asked for.
     """
 
     prepare: Callable[[Palette, Settings], Ditherer]
     options: tuple[str, ...] = ()
-    diffuses: bool = False
+    may_redither: bool = False

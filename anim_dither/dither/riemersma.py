@@ -6,14 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.clip import Indices, Mask, Pixels, packed
-from anim_dither.color import Palette
-from anim_dither.dither.gamut import Gamut, make_gamut, within
-from anim_dither.dither.method import Ditherer
-from anim_dither.dither.tiles import TileGroup, cut_tiles
-from anim_dither.dither.weights import Weights, choose_weights
-from anim_dither.kernel import called, inlined, kernel
-from anim_dither.nearest import (
+from anim_dither.color.nearest import (
     NO_ENTRY,
     Lookup,
     entry_in,
@@ -22,9 +15,16 @@ from anim_dither.nearest import (
     make_lookup,
     search,
 )
-from anim_dither.perceptual import OPAQUE, perceive_many
-from anim_dither.settings import Settings
-from anim_dither.vector import Vectors, load, store
+from anim_dither.color.xyb import perceive_many
+from anim_dither.dither.gamut import Gamut, make_gamut, within
+from anim_dither.dither.method import Ditherer, Method
+from anim_dither.dither.tiles import TileGroup, cut_tiles
+from anim_dither.dither.weights import Weights, choose_weights
+from anim_dither.model.clip import OPAQUE, Indices, Mask, Pixels, packed
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import Settings
+from anim_dither.runtime.kernel import inlined, kernel, noinline
+from anim_dither.runtime.simd import Vectors, load, store
 
 # Each step waits for the one before it, so this many tiles take turns to keep the core busy.
 _ABREAST = 32
@@ -115,7 +115,9 @@ def _walk(
                 if entry != NO_ENTRY:  # It takes no error, so flat areas get no speckle.
                     source = load(lookup.points, entry)
                     if not colors[tile] and pixels[corners[tile] + tiles.path[max(step - 1, 0)]]:
-                        _forget(walkers.queues, carries, tile)  # No error crosses a clear gap.
+                        _forget(
+                            walkers.queues, carries, tile
+                        )  # No error crosses a transparent gap.
                 elif colors[tile] >= OPAQUE:
                     entry = entry_in(lookup, cells[tile])
                 else:
@@ -126,7 +128,7 @@ def _walk(
             newest = newest + 1 if newest + 1 < len(weights.values) else 0
 
 
-@called
+@noinline
 def _forget(queues: Vectors, carries: Vectors, tile: int) -> None:
     store(carries, tile, 0)
     for slot in range(len(queues)):
@@ -150,3 +152,8 @@ def _remember(
             weight, row = weights.values[length - 1 - age], (slot - age) % length * _ABREAST
             for tile in range(count):
                 store(carries, tile, load(carries, tile) + load(queues, row + tile) * weight)
+
+
+METHOD = Method(
+    riemersma, ("strength", "queue", "ratio", "decay", "curve", "tile"), may_redither=True
+)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.dither.curves import trace
-from anim_dither.settings import CurveFunction
+from anim_dither.options.settings import CurveFunction
 
 
 class TileGroup(NamedTuple):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from anim_dither.settings import Settings
+from anim_dither.options.settings import Settings
 
 
 class Weights(NamedTuple):

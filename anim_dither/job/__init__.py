@@ -2,15 +2,6 @@
 
 from anim_dither.job.advice import idle_options
 from anim_dither.job.run import run_job
-from anim_dither.job.shared_palette import choose_palette, given_palette, settle_for
 from anim_dither.job.targets import Output, Target
 
-__all__ = [
-    "Output",
-    "Target",
-    "choose_palette",
-    "given_palette",
-    "idle_options",
-    "run_job",
-    "settle_for",
-]
+__all__ = ["Output", "Target", "idle_options", "run_job"]

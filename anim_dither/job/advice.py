@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from anim_dither.dither import method_of
 from anim_dither.job.targets import Target, ending_of
-from anim_dither.settings import EXACT_QUALITY, Settings
+from anim_dither.options.settings import EXACT_QUALITY, Settings
 
 
 def idle_options(settings: Settings, targets: list[Target]) -> Iterator[str]:

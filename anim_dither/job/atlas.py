@@ -8,17 +8,16 @@ from pathlib import Path
 
 import numpy as np
 
-from anim_dither import sheet
-from anim_dither.clip import Indices
-from anim_dither.color import Palette
 from anim_dither.delta import Stability
 from anim_dither.errors import AnimDitherError
 from anim_dither.job.context import Job
-from anim_dither.job.footage import Take
-from anim_dither.job.size_limit import Attempt, Sacrifice
-from anim_dither.limits import MAX_COLORS
+from anim_dither.job.size_limit import Attempt, EncodeParams
+from anim_dither.model.clip import Indices
+from anim_dither.model.limits import MAX_COLORS
+from anim_dither.model.palette import Palette
+from anim_dither.model.scan import ScannedClip
 from anim_dither.pipeline import encode
-from anim_dither.write import Staging, Written
+from anim_dither.write import Staging, Written, atlas
 
 # Holding pixels saves nothing on a sheet. The collector applies the quality, and needs from the
 # delta stage only its freedom, which any quality below 100 brings.
@@ -26,53 +25,55 @@ _LEAST_HOLD = 99
 _MOST_PIXELS = 2**30  # All frames are in memory at once. This fills sixteen pages of 8192x8192.
 
 
-def export_atlas(job: Job, takes: list[Take], path: Path) -> Attempt:
+def export_atlas(job: Job, clips: list[ScannedClip], path: Path) -> Attempt:
     """Only quality gives way to --max-size: a game relies on its sprites' size and number."""
-    pixels = sum(shape.width * shape.height * shape.durations.total() for _, shape in takes)
+    pixels = sum(stats.width * stats.height * stats.durations.total() for _, stats in clips)
     if pixels * job.settings.scale**2 > _MOST_PIXELS:
         raise AnimDitherError(
             f"{path}: the frames have over {_MOST_PIXELS // 10**6} million pixels, which is too "
             "many for an atlas; use --width, --fps or --end to have fewer"
         )
-    names = sheet.animation_names([take.clip for take in takes], path.stem, job.reporter.notice)
-    named = dict(zip(names, takes, strict=True))
+    names = atlas.animation_names(
+        [scanned.clip for scanned in clips], path.stem, job.reporter.notice
+    )
+    named = dict(zip(names, clips, strict=True))
     return job.within_limit(path, partial(_attempt, job, named, path))
 
 
-def _attempt(job: Job, takes: dict[str, Take], path: Path, sacrifice: Sacrifice) -> Attempt:
+def _attempt(job: Job, clips: dict[str, ScannedClip], path: Path, params: EncodeParams) -> Attempt:
     staging = job.staging()
-    animations = _steadied(job, takes, path, staging, sacrifice.quality)
-    sprites = sheet.cut_sprites(animations, job.palette, job.settings)
-    pages = sheet.paginate(str(path), sprites, job.settings)
-    if job.palette.clear_index is None and any(page.has_gaps for page in pages):
-        job = replace(job, palette=_with_clear(job, path))
-    sheets = [page.draw(job.palette.clear_index or 0) for page in pages]
-    sheet.write_atlas(path, pages, sheets, job.palette, staging)
-    for text in sheet.remarks(path, pages, job.settings):
+    animations = _steadied(job, clips, path, staging, params.quality)
+    sprites = atlas.cut_sprites(animations, job.palette, job.settings)
+    pages = atlas.paginate(str(path), sprites, job.settings)
+    if job.palette.transparent_index is None and any(page.has_gaps for page in pages):
+        job = replace(job, palette=_with_transparent(job, path))
+    sheets = [page.draw(job.palette.transparent_index or 0) for page in pages]
+    atlas.write_atlas(path, pages, sheets, job.palette, staging)
+    for text in atlas.remarks(path, pages, job.settings):
         job.reporter.notice(text)
 
     written = Written(len(sprites), Fraction(sum(one.milliseconds for one in sprites), 1000))
-    checks = _replayed(job, list(takes.values()), pages, sheets)
-    return job.result(path, sheet.ATLAS.name, sacrifice, staging, written, pages[0].size, checks)
+    checks = _replayed(job, list(clips.values()), pages, sheets)
+    return job.result(path, atlas.ATLAS.name, params, staging, written, pages[0].size, checks)
 
 
 def _steadied(
-    job: Job, takes: dict[str, Take], path: Path, staging: Staging, quality: float
-) -> list[sheet.Animation]:
-    album, animations = sheet.Album(job.settings.hold), []
-    for name, (clip, shape) in takes.items():
-        plan = job.plan(path, staging, clip, shape)
-        collector = sheet.Collector(plan, quality)
+    job: Job, clips: dict[str, ScannedClip], path: Path, staging: Staging, quality: float
+) -> list[atlas.Animation]:
+    album, animations = atlas.Album(job.settings.hold), []
+    for name, (clip, stats) in clips.items():
+        plan = job.plan(path, staging, clip, stats)
+        collector = atlas.Collector(plan, quality)
         tracked = job.reporter.track(clip, f"dithering {name}")
         encode(
             tracked, job.palette, job.settings, max(quality, _LEAST_HOLD), collector, job.workers
         )
-        animations.append(sheet.Animation(name, album.add(clip, collector.pictures), plan.plays))
+        animations.append(atlas.Animation(name, album.add(clip, collector.pictures), plan.plays))
     return animations
 
 
-def _with_clear(job: Job, path: Path) -> Palette:
-    """Opaque frames brought no clear entry, and the space between cells wants one."""
+def _with_transparent(job: Job, path: Path) -> Palette:
+    """Opaque frames brought no transparent entry, and the space between cells wants one."""
     palette, settings = job.palette, job.settings
     if len(palette) < (MAX_COLORS if settings.palette else settings.colors or MAX_COLORS):
         return replace(palette, colors=np.pad(palette.colors, ((0, 1), (0, 0))))
@@ -84,18 +85,18 @@ def _with_clear(job: Job, path: Path) -> Palette:
 
 
 def _replayed(
-    job: Job, takes: list[Take], pages: list[sheet.Page], sheets: list[Indices]
+    job: Job, clips: list[ScannedClip], pages: list[atlas.Page], sheets: list[Indices]
 ) -> list[Stability]:
     """The stability check, on frames that are cut back out of the finished sheets."""
-    clear = job.palette.clear_index or 0
+    transparent = job.palette.transparent_index or 0
     shown = (
-        page.cut_out(sprite, drawn, clear)
+        page.cut_out(sprite, drawn, transparent)
         for page, drawn in zip(pages, sheets, strict=True)
         for sprite in page.sprites
     )
-    checks = [Stability(job.palette) for _ in takes]
-    for check, take in zip(checks, takes, strict=True):
-        with closing(iter(take.clip)) as frames:
+    checks = [Stability() for _ in clips]
+    for check, scanned in zip(checks, clips, strict=True):
+        with closing(iter(scanned.clip)) as frames:
             for frame in frames:
-                check.check(frame.pixels, next(shown))
+                check.check(frame.pixels, job.palette.paint(next(shown)))
     return checks

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
-from anim_dither.clip import Clip
-from anim_dither.color import Palette
 from anim_dither.delta import Stability
 from anim_dither.errors import AnimDitherError
-from anim_dither.job.size_limit import Attempt, Room, Sacrifice, describe, fit
-from anim_dither.pipeline import Survey
-from anim_dither.report import Reporter
-from anim_dither.settings import Settings
-from anim_dither.summary import Summary
-from anim_dither.workers import Workers
+from anim_dither.job.size_limit import Attempt, EncodeParams, SearchBounds, describe, fit
+from anim_dither.model.clip import Clip
+from anim_dither.model.palette import Palette
+from anim_dither.model.scan import ClipStats
+from anim_dither.model.summary import Summary
+from anim_dither.options.settings import Settings
+from anim_dither.runtime.report import Reporter
+from anim_dither.runtime.workers import Workers
 from anim_dither.write import Plan, Staging, Written
 
 
@@ -33,15 +33,15 @@ class Job:
     def staging(self) -> Staging:
         return self.cleanup.enter_context(Staging(self.inputs))
 
-    def plan(self, path: Path, staging: Staging, clip: Clip, shape: Survey) -> Plan:
+    def plan(self, path: Path, staging: Staging, clip: Clip, stats: ClipStats) -> Plan:
         plays = clip.plays if self.settings.plays is None else self.settings.plays
         return Plan(
             path,
             staging,
-            shape.width,
-            shape.height,
+            stats.width,
+            stats.height,
             self.palette,
-            shape.durations,
+            stats.durations,
             plays,
             self.workers,
             self.reporter.notice,
@@ -50,7 +50,7 @@ class Job:
     def within_limit(
         self,
         path: Path,
-        attempt: Callable[[Sacrifice], Attempt],
+        attempt: Callable[[EncodeParams], Attempt],
         fps: Fraction | None = None,
         size: tuple[int, int] | None = None,
     ) -> Attempt:
@@ -58,10 +58,10 @@ class Job:
         settings = self.settings
         quality = settings.quality_for(self.palette)
         if settings.max_size is None:
-            return attempt(Sacrifice(quality))
-        room = Room(quality, quality if settings.dither == "article" else 1, fps, size)
-        best = fit(path, settings.max_size, room, attempt)
-        if given_up := describe(best.sacrifice, room):
+            return attempt(EncodeParams(quality))
+        bounds = SearchBounds(quality, quality if settings.dither == "article" else 1, fps, size)
+        best = fit(path, settings.max_size, bounds, attempt)
+        if given_up := describe(best.params, bounds):
             self.reporter.notice(f"{path}: to fit --max-size, {given_up}")
         return best
 
@@ -69,7 +69,7 @@ class Job:
         self,
         path: Path,
         format_name: str,
-        sacrifice: Sacrifice,
+        params: EncodeParams,
         staging: Staging,
         written: Written,
         size: tuple[int, int],
@@ -91,9 +91,9 @@ class Job:
             duration=float(written.duration),
             colors=len(self.palette),
             bytes=staging.size(),
-            quality=int(sacrifice.quality),
+            quality=int(params.quality),
             changed_pixels=sum(check.changed_pixels for check in checks),
             unstable_pixels=unstable,
             notices=self.reporter.notices,
         )
-        return Attempt(sacrifice, staging, summary)
+        return Attempt(params, staging, summary)

@@ -8,15 +8,14 @@ from anim_dither.job.advice import idle_options
 from anim_dither.job.atlas import export_atlas
 from anim_dither.job.context import Job
 from anim_dither.job.export import export_animation, export_palette
-from anim_dither.job.footage import Footage, first_pass, open_clips
-from anim_dither.job.shared_palette import choose_palette, given_palette
+from anim_dither.job.inputs import Footage, open_clips, scan_inputs
 from anim_dither.job.size_limit import Attempt
 from anim_dither.job.targets import Output, Target, find_targets
+from anim_dither.model.summary import Summary
+from anim_dither.options.settings import Settings
 from anim_dither.read import Source
-from anim_dither.report import Reporter
-from anim_dither.settings import Settings
-from anim_dither.summary import Summary
-from anim_dither.workers import Workers
+from anim_dither.runtime.report import Reporter
+from anim_dither.runtime.workers import Workers
 from anim_dither.write import Staging, cannot_write
 
 
@@ -26,7 +25,6 @@ def run_job(
     targets = find_targets(outputs, settings)
     for text in idle_options(settings, targets):
         reporter.notice(text)
-    given = given_palette(settings)
     clips = open_clips(source, targets, settings, reporter.notice)
     inputs = tuple(dict.fromkeys(file for clip in clips for file in clip.files))
     protected = (*inputs, Path(settings.palette)) if isinstance(settings.palette, str) else inputs
@@ -37,10 +35,7 @@ def run_job(
             staging.check(path)
         workers = cleanup.enter_context(Workers(settings.threads))
 
-        footage, histogram = first_pass(clips, targets, given, settings, reporter, cleanup)
-        palette = choose_palette(histogram, given, targets, settings, reporter.notice)
-        del histogram  # Its tables are large.
-
+        footage, palette = scan_inputs(clips, targets, settings, reporter, cleanup)
         job = Job(palette, settings, reporter, workers, cleanup, protected)
         results = [_export(job, footage, target) for target in targets]
         for result in results:

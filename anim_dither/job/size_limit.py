@@ -12,7 +12,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from anim_dither.errors import AnimDitherError
-from anim_dither.summary import Summary
+from anim_dither.model.summary import Summary
 from anim_dither.write import Staging
 
 _CLOSE_ENOUGH = 0.9
@@ -30,7 +30,7 @@ _PER_LOG_SIDE = 1.7  # Under 2, because a smaller picture has more detail in eac
 
 
 @dataclass(frozen=True)
-class Sacrifice:
+class EncodeParams:
     """How one attempt is encoded. None leaves the clip as it is."""
 
     quality: float
@@ -39,7 +39,7 @@ class Sacrifice:
 
 
 @dataclass(frozen=True)
-class Room:
+class SearchBounds:
     """What the clip starts with; None for what may not be lowered."""
 
     quality: float
@@ -50,7 +50,7 @@ class Room:
 
 @dataclass(frozen=True)
 class Attempt:
-    sacrifice: Sacrifice
+    params: EncodeParams
     staging: Staging
     summary: Summary
 
@@ -59,16 +59,18 @@ class Attempt:
         return self.summary["bytes"]
 
 
-def fit(path: Path, limit: int, room: Room, attempt: Callable[[Sacrifice], Attempt]) -> Attempt:
+def fit(
+    path: Path, limit: int, bounds: SearchBounds, attempt: Callable[[EncodeParams], Attempt]
+) -> Attempt:
     """The attempt to keep. All the others are discarded."""
     best: Attempt | None = None
     tried: list[Attempt] = []  # All with the latest rate and size.
-    sacrifice: Sacrifice | None = Sacrifice(room.quality)
+    params: EncodeParams | None = EncodeParams(bounds.quality)
     attempts = 0
-    while sacrifice and not (best and attempts >= _MOST_ATTEMPTS):
-        latest = attempt(sacrifice)
+    while params and not (best and attempts >= _MOST_ATTEMPTS):
+        latest = attempt(params)
         attempts += 1
-        tried = [*(old for old in tried if _same_shape(old.sacrifice, sacrifice)), latest]
+        tried = [*(old for old in tried if _same_shape(old.params, params)), latest]
         loser: Attempt | None = latest
         if latest.bytes <= limit and (best is None or latest.bytes > best.bytes):
             best, loser = latest, best
@@ -76,50 +78,50 @@ def fit(path: Path, limit: int, room: Room, attempt: Callable[[Sacrifice], Attem
             loser.staging.discard()
         if best and best.bytes >= _CLOSE_ENOUGH * limit:
             break
-        sacrifice = _next(tried, limit, room)
+        params = _next(tried, limit, bounds)
     if best is None:
         raise AnimDitherError(
             f"{path}: it cannot fit in {limit} bytes; the smallest was {latest.bytes} "
-            f"({describe(latest.sacrifice, room) or 'with nothing to lower'}), so allow that, "
+            f"({describe(latest.params, bounds) or 'with nothing to lower'}), so allow that, "
             "or use a shorter, smaller clip or fewer colours"
         )
     return best
 
 
-def describe(sacrifice: Sacrifice, room: Room) -> str:
+def describe(params: EncodeParams, bounds: SearchBounds) -> str:
     """What was given up, in words; empty if nothing was."""
     parts = []
-    if sacrifice.quality < room.quality:
-        parts.append(f"quality {room.quality:.0f} -> {math.floor(sacrifice.quality)}")
-    if sacrifice.fps and room.fps:
-        parts.append(f"{float(room.fps):.3g} -> {float(sacrifice.fps):.3g} frames a second")
-    if sacrifice.size and room.size:
-        parts.append("{}x{} -> {}x{}".format(*room.size, *sacrifice.size))
+    if params.quality < bounds.quality:
+        parts.append(f"quality {bounds.quality:.0f} -> {math.floor(params.quality)}")
+    if params.fps and bounds.fps:
+        parts.append(f"{float(bounds.fps):.3g} -> {float(params.fps):.3g} frames a second")
+    if params.size and bounds.size:
+        parts.append("{}x{} -> {}x{}".format(*bounds.size, *params.size))
     return ", ".join(parts)
 
 
-def _same_shape(one: Sacrifice, other: Sacrifice) -> bool:
+def _same_shape(one: EncodeParams, other: EncodeParams) -> bool:
     return (one.fps, one.size) == (other.fps, other.size)
 
 
-def _next(tried: list[Attempt], limit: int, room: Room) -> Sacrifice | None:
+def _next(tried: list[Attempt], limit: int, bounds: SearchBounds) -> EncodeParams | None:
     """What to try now; None when nothing is left."""
-    latest = tried[-1].sacrifice
+    latest = tried[-1].params
     excess = math.log(tried[-1].bytes / (_AIM * limit))
     quality = latest.quality - excess / _slope(tried)
-    over = [old.sacrifice.quality for old in tried if old.bytes > limit]
-    under = [old.sacrifice.quality for old in tried if old.bytes <= limit]
+    over = [old.params.quality for old in tried if old.bytes > limit]
+    under = [old.params.quality for old in tried if old.bytes <= limit]
     if over and under:
         quality = _between(max(under), min(over), quality)
-    elif over and quality < max(_QUALITY_FLOOR, room.lowest_quality):
+    elif over and quality < max(_QUALITY_FLOOR, bounds.lowest_quality):
         # A guess across the whole dial is rough, so near the floor, the floor is tried first.
-        if min(over) > _quality_after_shrinking(room) and quality > 0:
+        if min(over) > _quality_after_shrinking(bounds) and quality > 0:
             quality = _QUALITY_FLOOR
-        elif smaller := _smaller(tried, excess, room):
+        elif smaller := _smaller(tried, excess, bounds):
             return smaller
-    elif under and max(under) >= room.quality:
-        return _larger(latest, excess, room)
-    quality = round(min(max(quality, room.lowest_quality), room.quality), 1)
+    elif under and max(under) >= bounds.quality:
+        return _larger(latest, excess, bounds)
+    quality = round(min(max(quality, bounds.lowest_quality), bounds.quality), 1)
     return None if quality in over + under else replace(latest, quality=quality)
 
 
@@ -127,23 +129,23 @@ def _between(low: float, high: float, guess: float) -> float:
     return guess if low < guess < high else (low + high) / 2
 
 
-def _quality_after_shrinking(room: Room) -> float:
-    return min(max(_QUALITY_AFTER_SHRINKING, room.lowest_quality), room.quality)
+def _quality_after_shrinking(bounds: SearchBounds) -> float:
+    return min(max(_QUALITY_AFTER_SHRINKING, bounds.lowest_quality), bounds.quality)
 
 
-def _smaller(tried: list[Attempt], excess: float, room: Room) -> Sacrifice | None:
+def _smaller(tried: list[Attempt], excess: float, bounds: SearchBounds) -> EncodeParams | None:
     """A lower rate or size, which buys some quality back; None when neither can drop."""
-    latest, quality = tried[-1].sacrifice, _quality_after_shrinking(room)
-    smaller = _shrunk(latest, excess + (quality - latest.quality) * _slope(tried), room)
+    latest, quality = tried[-1].params, _quality_after_shrinking(bounds)
+    smaller = _shrunk(latest, excess + (quality - latest.quality) * _slope(tried), bounds)
     return None if _same_shape(smaller, latest) else replace(smaller, quality=quality)
 
 
-def _larger(latest: Sacrifice, excess: float, room: Room) -> Sacrifice | None:
+def _larger(latest: EncodeParams, excess: float, bounds: SearchBounds) -> EncodeParams | None:
     """Some size back, when it shrank too far for quality to make up the rest."""
-    if not (latest.size and room.size):
+    if not (latest.size and bounds.size):
         return None
-    factor = latest.size[0] / room.size[0] * math.exp(-excess / _PER_LOG_SIDE)
-    larger = replace(latest, size=_scaled(room.size, factor))
+    factor = latest.size[0] / bounds.size[0] * math.exp(-excess / _PER_LOG_SIDE)
+    larger = replace(latest, size=_scaled(bounds.size, factor))
     return None if larger == latest else larger
 
 
@@ -152,28 +154,28 @@ def _slope(tried: list[Attempt]) -> float:
     if len(tried) < 2:
         return _PER_QUALITY
     one, other = tried[-2:]
-    slope = math.log(one.bytes / other.bytes) / (one.sacrifice.quality - other.sacrifice.quality)
+    slope = math.log(one.bytes / other.bytes) / (one.params.quality - other.params.quality)
     return max(slope, _PER_QUALITY / 20)
 
 
-def _shrunk(sacrifice: Sacrifice, excess: float, room: Room) -> Sacrifice:
+def _shrunk(params: EncodeParams, excess: float, bounds: SearchBounds) -> EncodeParams:
     """Fewer frames and pixels, for a size whose logarithm is `excess` lower."""
-    fps, size = sacrifice.fps, sacrifice.size
-    can_shrink = room.size and max(size or room.size) > _SMALLEST_SIDE
-    if room.fps:
+    fps, size = params.fps, params.size
+    can_shrink = bounds.size and max(size or bounds.size) > _SMALLEST_SIDE
+    if bounds.fps:
         # Whole divisors keep motion even. The rate takes half the cut while the size can help.
-        step = round(room.fps / (fps or room.fps))
+        step = round(bounds.fps / (fps or bounds.fps))
         wanted = step * math.exp(excess / _PER_LOG_FPS / (2 if can_shrink else 1))
         divisor = round(wanted) if can_shrink else math.ceil(wanted)
-        divisor = min(divisor, math.floor(room.fps / (_LOWEST_FPS if can_shrink else 1)))
+        divisor = min(divisor, math.floor(bounds.fps / (_LOWEST_FPS if can_shrink else 1)))
         if divisor > step:
-            fps = room.fps / divisor
+            fps = bounds.fps / divisor
             excess -= _PER_LOG_FPS * math.log(divisor / step)
-    if room.size and can_shrink and (excess > 0 or fps == sacrifice.fps):
-        longest = max(size or room.size)
+    if bounds.size and can_shrink and (excess > 0 or fps == params.fps):
+        longest = max(size or bounds.size)
         shorter = min(longest * math.exp(-excess / _PER_LOG_SIDE), longest * _AIM)
-        size = _scaled(room.size, max(shorter, _SMALLEST_SIDE) / max(room.size))
-    return replace(sacrifice, fps=fps, size=size)
+        size = _scaled(bounds.size, max(shorter, _SMALLEST_SIDE) / max(bounds.size))
+    return replace(params, fps=fps, size=size)
 
 
 def _scaled(size: tuple[int, int], factor: float) -> tuple[int, int] | None:

@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import TypeAlias
 
 from anim_dither.errors import SettingsError
-from anim_dither.palette_files import PALETTE_SUFFIXES
-from anim_dither.settings import Settings
-from anim_dither.sheet import ATLAS, page_paths
+from anim_dither.model.output import OutputLimits
+from anim_dither.options.settings import Settings
+from anim_dither.palette.files import PALETTE_SUFFIXES
 from anim_dither.write import FORMATS, SEQUENCE, STDOUT, Format, is_sequence
+from anim_dither.write.atlas import ATLAS, padding_for, page_paths
 
 Output: TypeAlias = str | os.PathLike[str]
 
@@ -33,6 +34,17 @@ class Target:
     def paths(self) -> tuple[Path, ...]:
         """The files that it is sure to need."""
         return page_paths(self.path, 0) if self.is_atlas else (self.path,)
+
+
+def limits_of(targets: Iterable[Target], settings: Settings) -> list[OutputLimits]:
+    """What each output that holds pictures can hold."""
+    return [
+        target.format.limits(str(target.path))._replace(
+            padded=target.is_atlas and padding_for(settings) > 0
+        )
+        for target in targets
+        if target.format
+    ]
 
 
 def find_targets(outputs: Iterable[Output], settings: Settings) -> list[Target]:

@@ -7,18 +7,20 @@ from itertools import islice
 from pathlib import Path
 from typing import TypedDict
 
-from anim_dither.clip import Clip, Frame
-from anim_dither.color import Palette
-from anim_dither.job import Target, choose_palette, given_palette, idle_options, settle_for
+from anim_dither.edit.alpha import fit_alpha
+from anim_dither.edit.timing import limit_rate
+from anim_dither.job import Target, idle_options
 from anim_dither.lab.measures import QUALITY_MEASURE
-from anim_dither.lab.page import Page
+from anim_dither.lab.page import ReportPage
 from anim_dither.lab.trial import Figures, Trials
 from anim_dither.lab.variants import Variant
-from anim_dither.palette import make_histogram
-from anim_dither.pipeline import survey
-from anim_dither.read import Source, limit_rate, read_clip
-from anim_dither.report import Notify, Reporter
-from anim_dither.settings import Settings
+from anim_dither.model.clip import Clip, Frame
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import Settings
+from anim_dither.palette import given_palette
+from anim_dither.pipeline import first_pass
+from anim_dither.read import Source, read_clip
+from anim_dither.runtime.report import Notify, Reporter
 from anim_dither.write import Staging, cannot_write
 from anim_dither.write.gif import GIF
 
@@ -28,6 +30,7 @@ _MOST_FRAMES = 100
 _FEWEST_FRAMES = 3
 
 _AS_GIF = [Target(Path("a GIF"), ".gif", GIF)]
+_GIF_LIMITS = [GIF.limits("a GIF")]
 
 
 class Comparison(TypedDict):
@@ -60,11 +63,11 @@ def compare(
     whole = read_clip(source, settings, notify, [output] if output else [])
     with Staging(whole.files) as staging:
         file = staging.open(output) if output else None  # A bad name fails before the work.
-        frames = _excerpt(settle_for(whole, _AS_GIF, given, notify), most_frames, notify)
+        frames = _excerpt(fit_alpha(whole, _GIF_LIMITS, given, notify), most_frames, notify)
         clip = replace(whole, frames=lambda: _replay(frames), expected_frames=len(frames), files=())
-        palette = _shared_palette(clip, given, settings, notify)
+        palette = _shared_palette(clip, settings, notify)
 
-        page = Page(frames, palette) if file else None
+        page = ReportPage(frames, palette) if file else None
         trials, rows = Trials(frames, palette), []
         for number, variant in enumerate(variants, 1):
             tracked = reporter.track(clip, f"{variant.name} ({number} of {len(variants)})")
@@ -122,14 +125,10 @@ def _replay(frames: list[Frame]) -> Generator[Frame, None, None]:
     yield from frames
 
 
-def _shared_palette(
-    clip: Clip, given: Palette | None, settings: Settings, notify: Notify
-) -> Palette:
-    histogram = make_histogram(settings)
-    survey(clip, histogram)
-    palette = choose_palette(histogram, given, _AS_GIF, settings, notify)
+def _shared_palette(clip: Clip, settings: Settings, notify: Notify) -> Palette:
+    _, palette = first_pass([clip], _GIF_LIMITS, settings, Reporter(notify))
     if palette.exact:
         notify("the palette has all of the clip's colours, so nothing is dithered; try --colors 4")
-    if histogram.has_clear:
+    if any(frame.pixels[..., 3].min() == 0 for frame in clip):
         notify("FLC cannot hold transparency, so its bytes are those of the clip on black")
     return palette

@@ -6,15 +6,18 @@ from typing import NotRequired, TypedDict
 
 import numpy as np
 
-from anim_dither.clip import Clip, Rect, packed
+from anim_dither.delta import Stability
 from anim_dither.errors import AnimDitherError
-from anim_dither.flic_layout import FLI_MAGIC
+from anim_dither.formats import png
+from anim_dither.formats.flic import FLI_MAGIC
 from anim_dither.lab.matching import SourceCursor, read_like
-from anim_dither.lab.measures import Fidelity, differing
-from anim_dither.read import Source, gif, png, read_clip
-from anim_dither.read.flic import is_flic
-from anim_dither.report import Notify, Reporter
-from anim_dither.settings import Settings
+from anim_dither.lab.measures import Fidelity
+from anim_dither.model.clip import Clip, Rect, differing, packed
+from anim_dither.options.settings import Settings
+from anim_dither.read import Source, read_clip
+from anim_dither.read.flic.opener import is_flic
+from anim_dither.read.image import gif
+from anim_dither.runtime.report import Notify, Reporter
 from anim_dither.write import FORMATS, Format
 
 _HEAD_BYTES = 256
@@ -104,7 +107,7 @@ def _format_of(animation: Clip) -> Format:
 
 
 def _hold_against(source: Clip, animation: Clip, inspection: Inspection, notify: Notify) -> None:
-    fidelity, unstable, now, before = Fidelity(), 0, Fraction(), None
+    fidelity, stability, now, before = Fidelity(), Stability(), Fraction(), None
     moved = np.zeros((inspection["height"], inspection["width"]), np.bool_)
     with closing(iter(source)) as originals, closing(iter(animation)) as frames:
         cursor = SourceCursor(originals, source.timed)
@@ -115,7 +118,7 @@ def _hold_against(source: Clip, animation: Clip, inspection: Inspection, notify:
             moved |= moving
             # A FLIC waits by repeating frames, and may show a change one of them late.
             if before is None or changed.any():
-                unstable += int(np.count_nonzero(changed & ~moved))
+                stability.count(changed, moved)
                 moved[:] = False
             now, before = now + frame.duration, frame.pixels
         if not cursor.ends_near(now):
@@ -123,5 +126,5 @@ def _hold_against(source: Clip, animation: Clip, inspection: Inspection, notify:
                 f"{source.name} does not last {float(now):.2f} s as {animation.name} does, so "
                 "frames may be mismatched; give the time options that it was made with"
             )
-    inspection["unstable_pixels"] = unstable
+    inspection["unstable_pixels"] = stability.unstable_pixels
     inspection["blurred_psnr"], inspection["psnr"] = fidelity.blurred_psnr, fidelity.psnr

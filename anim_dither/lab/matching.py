@@ -3,20 +3,18 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
-from pathlib import Path
 
 import numpy as np
 
-from anim_dither.clip import Clip, Frame, Mask, Pixels
+from anim_dither.edit.alpha import fit_alpha
+from anim_dither.edit.geometry import resized
+from anim_dither.edit.passes import Size, map_pixels, size_of
+from anim_dither.edit.timing import change_speed, limit_rate
 from anim_dither.errors import AnimDitherError
-from anim_dither.job import Target, settle_for
-from anim_dither.lab.measures import differing
-from anim_dither.read import Source, limit_rate, read_clip
-from anim_dither.read.passes import Size, map_pixels, size_of
-from anim_dither.read.picture import resized
-from anim_dither.read.timing import change_speed
-from anim_dither.report import Notify
-from anim_dither.settings import Settings
+from anim_dither.model.clip import Clip, Frame, Mask, Pixels, differing
+from anim_dither.options.settings import Settings
+from anim_dither.read import Source, read_clip
+from anim_dither.runtime.report import Notify
 from anim_dither.write import Format
 
 _ROUNDING = Fraction(11, 2000)  # A GIF rounds a time by up to 5 ms, and Matroska by half of one.
@@ -43,7 +41,7 @@ def read_like(
             notify(f"{clip.name} has another shape and is stretched; give the --crop that was used")
         return resized(pixels, (width, height)).repeat(scale, axis=0).repeat(scale, axis=1)
 
-    settled = settle_for(clip, [Target(Path(format.name), "", format)], None, lambda _: None)
+    settled = fit_alpha(clip, [format.limits(format.name)], None, lambda _: None)
     if clip.timed or settings.fps or settings.delays:
         return replace(map_pixels(limit_rate(settled, format.shortest_delay), fitted), timed=True)
     return map_pixels(change_speed(settled, sum(f.duration for f in clip) / length), fitted)

@@ -5,18 +5,13 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.clip import Mask, Pixels, packed
 from anim_dither.dither import Ditherer
+from anim_dither.model.clip import Pixels
 
 QUALITY_MEASURE = "blurred PSNR"
 
 _BLUR_PASSES = 4  # Adding neighbours four times is the filter 1 4 6 4 1: a Gaussian of one pixel.
 _PROBES = 12  # Each costs one more dither of the frame.
-
-
-def differing(one: Pixels, other: Pixels) -> Mask:
-    changed: Mask = packed(one) != packed(other)
-    return changed
 
 
 class Fidelity:

@@ -5,22 +5,24 @@ from bisect import bisect_right
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache, partial
-from itertools import accumulate, pairwise
+from itertools import accumulate
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TypedDict
 
 import numpy as np
 
-from anim_dither.clip import Clip, Frame, Indices, Pixels
-from anim_dither.color import Palette
+from anim_dither.delta import Stability
 from anim_dither.dither import make_ditherer, method_of
 from anim_dither.job import run_job
-from anim_dither.lab.measures import Fidelity, differing, reach
+from anim_dither.lab.measures import Fidelity, reach
 from anim_dither.lab.variants import Variant
+from anim_dither.model.clip import Clip, Frame, Indices, Pixels
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import OPTIONS, Settings
 from anim_dither.read import read_clip
-from anim_dither.report import Reporter
-from anim_dither.settings import OPTIONS, Settings
+from anim_dither.read.image.gif import frame_ends
+from anim_dither.runtime.report import Reporter
 
 
 class Figures(TypedDict):
@@ -52,7 +54,7 @@ class Trials:
         """The variant's figures, and what its GIF shows during each frame of the clip."""
         settings = _for_encoding(variant.settings, self._palette)
         dither = self._dither(replace(settings, hold=True, quality=None))
-        if not method_of(settings).diffuses:  # Then a conversion uses nothing but its indices.
+        if not method_of(settings).may_redither:  # Then a conversion uses nothing but its indices.
             settings = replace(settings, dither=dither, quality=settings.quality_for(self._palette))
         with TemporaryDirectory(prefix="anim-dither-") as folder:
             gif, flc = Path(folder, "trial.gif"), Path(folder, "trial.flc")
@@ -95,14 +97,11 @@ class _SharedDither:
 
 def _measured(frames: list[Frame], shown: list[Pixels]) -> tuple[Fidelity, list[int], int]:
     """The error, each frame's changed pixels, and the unstable pixels of all."""
-    fidelity, changed, unstable = Fidelity(), [0], 0
+    fidelity, stability, changed = Fidelity(), Stability(), []
     for frame, picture in zip(frames, shown, strict=True):
         fidelity.add(frame.pixels, picture, float(frame.duration))
-    for (earlier, later), (before, after) in zip(pairwise(frames), pairwise(shown), strict=True):
-        repainted = differing(before, after)
-        changed.append(int(np.count_nonzero(repainted)))
-        unstable += int(np.count_nonzero(repainted & ~differing(earlier.pixels, later.pixels)))
-    return fidelity, changed, unstable
+        changed.append(stability.check(frame.pixels, picture))
+    return fidelity, changed, stability.unstable_pixels
 
 
 def _for_encoding(settings: Settings, palette: Palette) -> Settings:
@@ -128,20 +127,6 @@ def _played(gif: Path, frames: list[Frame], scale: int) -> tuple[list[Pixels], l
         bisect_right(starts, end - frame.duration / 2) - 1
         for frame, end in zip(frames, ends, strict=True)
     ]
-    data = gif.read_bytes()
-    offsets = _frame_ends(data)
-    read_so_far = [0, *(offsets[number] for number in showing[:-1]), len(data)]
+    offsets = frame_ends(gif)
+    read_so_far = [0, *(offsets[number] for number in showing[:-1]), gif.stat().st_size]
     return [decoded[number].pixels for number in showing], np.diff(read_so_far).tolist()
-
-
-def _frame_ends(gif: bytes) -> list[int]:
-    """Where each frame ends in a GIF of ours, which has one colour table."""
-    ends, at = [], 13 + (6 << (gif[10] & 7))
-    while (kind := gif[at : at + 1]) != b";":
-        at += 11 if kind == b"," else 2  # A picture's descriptor and code size, or a label.
-        while length := gif[at]:
-            at += 1 + length
-        at += 1
-        if kind == b",":
-            ends.append(at)
-    return ends

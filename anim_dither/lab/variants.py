@@ -6,9 +6,8 @@ from dataclasses import dataclass, replace
 from itertools import islice, product
 
 from anim_dither.errors import SettingsError
-from anim_dither.settings import OPTIONS, Settings
+from anim_dither.options.settings import DITHERS, OPTIONS, Settings
 
-_DITHERS = ("riemersma", "article", "floyd-steinberg", "bayer", "none")
 _MOST_VARIANTS = 48  # The page keeps every frame of each in memory.
 
 _NAMES = (
@@ -28,7 +27,7 @@ class Variant:
 
 
 def parse_variants(descriptions: Sequence[str] | None, shared: Settings) -> list[Variant]:
-    texts = descriptions or _DITHERS
+    texts = descriptions or DITHERS
     expanded = (variant for text in texts for variant in _expand(text, shared))
     variants = list(islice(expanded, _MOST_VARIANTS + 1))
     if len(variants) > _MOST_VARIANTS:
@@ -41,7 +40,7 @@ def parse_variants(descriptions: Sequence[str] | None, shared: Settings) -> list
 def _expand(text: str, shared: Settings) -> Iterator[Variant]:
     choices = _choices(text)
     holds = choices.pop("hold", list(_HOLDS))
-    dithers = choices.pop("dither", [_DITHERS[0]])
+    dithers = choices.pop("dither", [DITHERS[0]])
     if not set(holds) <= _HOLDS.keys():
         raise SettingsError(f"--variant '{text}': use hold=on or hold=off")
     for dither, *values, hold in product(dithers, *choices.values(), holds):

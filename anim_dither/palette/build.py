@@ -5,14 +5,14 @@ import threading
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.clip import packed
-from anim_dither.color import Palette
+from anim_dither.color.xyb import to_points
 from anim_dither.errors import SettingsError
-from anim_dither.limits import MAX_COLORS
+from anim_dither.model.clip import packed
+from anim_dither.model.limits import MAX_COLORS
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import Settings
 from anim_dither.palette.histogram import Histogram
 from anim_dither.palette.kmeans import cluster, load_kmeans
-from anim_dither.perceptual import to_points
-from anim_dither.settings import Settings
 
 _DEFAULT_COLORS = MAX_COLORS - 1  # One index is left to mean "unchanged".
 _FLAT_SHARE = 0.002  # A flat colour that covers this much of the clip gets an entry of its own.
@@ -27,10 +27,10 @@ def make_histogram(settings: Settings) -> Histogram:
 
 
 def build_palette(histogram: Histogram, settings: Settings) -> Palette:
-    """The clear entry comes first, if there is one, then the fixed colours, then dark to light."""
+    """Any transparent entry comes first, then the fixed colours, then dark to light."""
     colors, votes = histogram.tally()
-    clear: list[tuple[int, ...]] = [(0, 0, 0, 0)] * histogram.has_clear
-    required = _rgba(clear + [(*color, 255) for color in settings.fixed_color])
+    transparent: list[tuple[int, ...]] = [(0, 0, 0, 0)] * histogram.has_transparent
+    required = _rgba(transparent + [(*color, 255) for color in settings.fixed_color])
     if histogram.fits():
         exact = _joined(required, colors)
         if len(exact) <= (settings.colors or MAX_COLORS):

@@ -7,10 +7,9 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from anim_dither.clip import Pixels, packed
-from anim_dither.kernel import inlined, kernel, signed
-from anim_dither.limits import MAX_COLORS
-from anim_dither.perceptual import OPAQUE
+from anim_dither.model.clip import OPAQUE, Pixels, packed
+from anim_dither.model.limits import MAX_COLORS
+from anim_dither.runtime.kernel import inlined, kernel, signed
 
 _RGB = 0xFFFFFF
 _MOST_EXACT = 1 << 16  # Past this many colours, each channel loses a bit, or if translucent, three.
@@ -19,7 +18,7 @@ _CUBES = 1 << 21  # Seven bits a channel: the table fits in the CPU's cache.
 _FULL = 2**32 - 1
 # Once colours are no longer exact, frames this large are counted on a chequerboard that flips with
 # each frame. That halves the time, and misses no mark of two pixels.
-_LARGE_FRAME = 2**18
+_CHEQUERBOARD_PIXELS = 2**18
 
 _FLAT_SIDE = 8  # A square of one colour this wide is a designed surface, not chance.
 _MOST_FLATS = 10_000  # The rarest are forgotten: only the commonest can get an entry.
@@ -37,14 +36,14 @@ class Histogram:
         room: Once there are more colours than this, `on_overflow` is called.
 
     Attributes:
-        has_clear: Whether any pixel was wholly transparent. Those get no votes.
+        has_transparent: Whether any pixel was wholly transparent. Those get no votes.
         flats: How many pixels of each packed colour lay in squares of that colour alone.
     """
 
     def __init__(
         self, room: int = MAX_COLORS, on_overflow: Callable[[], None] | None = None
     ) -> None:
-        self.has_clear = False
+        self.has_transparent = False
         self.pixels = 0
         self.flats: Counter[int] = Counter()
         self._room, self._on_overflow = room, on_overflow
@@ -61,11 +60,11 @@ class Histogram:
         colors = packed(pixels)
         self.pixels += colors.size
         self._frames += 1
-        step = 2 if colors.size >= _LARGE_FRAME and self._seen_count == _MOST_EXACT else 1
+        step = 2 if colors.size >= _CHEQUERBOARD_PIXELS and self._seen_count == _MOST_EXACT else 1
         tables = _VOTES * np.uint8(step), self._votes, self._cubes, self._seen
         self._seen_count = _vote(colors, step, self._frames, *tables, self._seen_count)
         if colors.min() < OPAQUE:
-            self.has_clear |= bool(colors.min() <= _RGB)
+            self.has_transparent |= bool(colors.min() <= _RGB)
             self._add_translucent(colors[(colors < OPAQUE) & (colors > _RGB)])
         self._add_flats(colors)
         if self._on_overflow and not self.fits():
@@ -73,8 +72,8 @@ class Histogram:
             self._on_overflow = None
 
     def fits(self) -> bool:
-        """Whether the colours seen so far, clear included, need no more than the room."""
-        return self._count() + self.has_clear <= self._room
+        """Whether the colours seen so far, transparent included, need no more than the room."""
+        return self._count() + self.has_transparent <= self._room
 
     def lies_within(self, colors: NDArray[np.uint8]) -> bool:
         """Whether every visible colour is one of these."""

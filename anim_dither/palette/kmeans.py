@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 from threadpoolctl import ThreadpoolController
 
-from anim_dither.nearest import nearest_entries
-from anim_dither.palette.mixing import refine
-from anim_dither.perceptual import to_colors, to_points
-from anim_dither.vector import Vectors
+from anim_dither.color.nearest import nearest_entries
+from anim_dither.color.xyb import to_colors, to_points
+from anim_dither.palette.refinement import refine
+from anim_dither.runtime.simd import Vectors
 
-Weights: TypeAlias = NDArray[np.float64]
+Votes: TypeAlias = NDArray[np.float64]
 
 _MOST_SAMPLES = 20_000  # Fine enough that each entry sees how its colours are spread.
 _KMEANS_SAMPLES = 5000  # About twenty for each entry: k-means only has to make a good start.
@@ -28,7 +28,7 @@ _LOST, _LOST_FACTOR = 24, 5
 _LEAST_VOTES = 100  # About a dozen pixels. Fewer are noise, and are not rescued.
 _ENTRIES_PER_RESCUE = 16
 
-_HALF_ALPHA_LEVEL = 0.25  # On the axis of clearness.
+_HALF_ALPHA_LEVEL = 0.25  # On the axis of transparency.
 _SOLID_SHARE = 0.1  # An entry that has this share of its votes from opaque pixels is opaque.
 
 # Thread limits are global to the process, so conversions take turns.
@@ -44,7 +44,7 @@ def load_kmeans() -> tuple[Any, ThreadpoolController]:
 
 
 def cluster(
-    colors: NDArray[np.uint8], votes: Weights, pinned: NDArray[np.uint8], count: int
+    colors: NDArray[np.uint8], votes: Votes, pinned: NDArray[np.uint8], count: int
 ) -> NDArray[np.uint8]:
     """Up to `count` colours that, together with the pinned ones, serve the histogram best."""
     samples, votes = _summarise(to_points(colors), votes, _MOST_SAMPLES)
@@ -64,7 +64,7 @@ def cluster(
     return to_colors(_made_solid(samples, weights, fixed, np.concatenate([rescued, centres])))
 
 
-def _summarise(points: Vectors, votes: Weights, most: int) -> tuple[Vectors, Weights]:
+def _summarise(points: Vectors, votes: Votes, most: int) -> tuple[Vectors, Votes]:
     """The mean points of the smallest cubes of which few enough are occupied, and their votes."""
     side = _SMALLEST_CUBE
     while len(points) > most:
@@ -78,7 +78,7 @@ def _summarise(points: Vectors, votes: Weights, most: int) -> tuple[Vectors, Wei
 
 
 def _rescue(
-    samples: Vectors, weights: Weights, fixed: Vectors, centres: Vectors
+    samples: Vectors, weights: Votes, fixed: Vectors, centres: Vectors
 ) -> tuple[Vectors, Vectors]:
     """Entries for rare colours that k-means lost, and the centres left after making room."""
     _, misses = nearest_entries(samples, np.concatenate([fixed, centres]))
@@ -96,7 +96,7 @@ def _rescue(
     return rescued, centres
 
 
-def _made_solid(samples: Vectors, weights: Weights, fixed: Vectors, entries: Vectors) -> Vectors:
+def _made_solid(samples: Vectors, weights: Votes, fixed: Vectors, entries: Vectors) -> Vectors:
     """Opaque pixels may take only opaque entries, so those that they rely on become opaque."""
     owners, _ = nearest_entries(samples, np.concatenate([entries, fixed]))
     is_opaque = samples[:, 3] < _HALF_ALPHA_LEVEL

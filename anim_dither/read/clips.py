@@ -6,15 +6,15 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
-from anim_dither.clip import Clip
+from anim_dither.edit import timing
+from anim_dither.edit.alpha import flatten_alpha
+from anim_dither.edit.geometry import pad, shared_canvas
+from anim_dither.edit.passes import Frames, first_frame, size_of
 from anim_dither.errors import AnimDitherError
-from anim_dither.read import timing
-from anim_dither.read.alpha import settle_alpha
-from anim_dither.read.passes import Frames, first_frame, size_of
-from anim_dither.read.picture import pad, shared_canvas
+from anim_dither.model.clip import Clip
+from anim_dither.options.settings import Settings
 from anim_dither.read.sources import Input, Source, open_inputs
-from anim_dither.report import Notify, log_notice
-from anim_dither.settings import Settings
+from anim_dither.runtime.report import Notify, log_notice
 
 
 def read_clips(
@@ -96,7 +96,7 @@ def _edited(source: Input, settings: Settings, notify: Notify) -> Clip:
     if settings.delays:
         clip = timing.set_delays(clip, [ms / 1000 / speed for ms in settings.delays], notify)
     if settings.matte or settings.alpha_threshold:
-        clip = settle_alpha(clip, settings.matte, settings.alpha_threshold)
+        clip = flatten_alpha(clip, settings.matte, settings.alpha_threshold)
     if settings.end_hold:
         clip = timing.hold_end(clip, settings.end_hold)
     return timing.bounce(clip, notify) if settings.bounce else clip

@@ -7,7 +7,7 @@ from typing import BinaryIO
 from PIL import Image
 
 from anim_dither.errors import AnimDitherError
-from anim_dither.limits import MAX_PIXELS
+from anim_dither.model.limits import MAX_PIXELS
 
 
 @contextmanager

@@ -9,17 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from anim_dither.clip import Clip, Pixels
+from anim_dither.edit.geometry import shared_canvas
+from anim_dither.edit.passes import Frames, Size, size_of
+from anim_dither.edit.spool import Replayable
 from anim_dither.errors import AnimDitherError
+from anim_dither.model.clip import Clip, Pixels
+from anim_dither.options.settings import Settings
 from anim_dither.read.damage import decoding
-from anim_dither.read.images import frame_count, image_frames, image_plays
-from anim_dither.read.passes import Frames, Size, size_of
-from anim_dither.read.picture import shared_canvas
-from anim_dither.read.pixels import from_array, from_image
-from anim_dither.read.spool import Replayable
+from anim_dither.read.image.opener import frame_count, image_frames, image_plays
+from anim_dither.read.image.pixels import from_array, from_image
 from anim_dither.read.stills import at_frame_rate, shaped, shaped_size
-from anim_dither.report import Notify
-from anim_dither.settings import Settings
+from anim_dither.runtime.report import Notify
 
 NAME = "the frames"
 

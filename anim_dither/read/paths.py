@@ -13,17 +13,17 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import BinaryIO
 
+from anim_dither.edit.spool import NoRoomError
 from anim_dither.errors import AnimDitherError
+from anim_dither.formats import numbered
 from anim_dither.read.damage import unreadable
-from anim_dither.read.spool import NoRoomError
-from anim_dither.report import Notify
+from anim_dither.runtime.report import Notify
 
 IMAGE_SUFFIXES = {
     *(".png", ".apng", ".jpg", ".jpeg", ".jpe", ".jfif", ".gif", ".webp", ".avif", ".bmp"),
     *(".tif", ".tiff", ".tga", ".pcx", ".ppm", ".pgm", ".pbm", ".pnm", ".qoi", ".jp2", ".dds"),
 }
 _SYSTEM_FILES = {"thumbs.db", "ehthumbs.db", "desktop.ini"}
-_FRAME_NUMBER = re.compile(r"%0?\d*d")
 
 
 def list_folder(name: str, outputs: list[Path], notify: Notify) -> list[str]:
@@ -71,7 +71,7 @@ def _matches(pattern: str) -> list[str]:
     return [
         str(path)
         for path in folder.iterdir()
-        if fnmatch.fnmatch(path.name, leaf) or _fits(leaf, path.name)
+        if fnmatch.fnmatch(path.name, leaf) or numbered.matches(leaf, path.name)
     ]
 
 
@@ -103,19 +103,9 @@ def _writes(output: Path, file: Path) -> bool:
     named = os.path.normcase(output.name) == os.path.normcase(file.name)
     if output.suffix.lower() == ".json":  # An atlas's pages lie beside it.
         named |= bool(re.fullmatch(re.escape(output.stem) + r"(-\d+)?\.(png|json)", file.name))
-    return (named or _fits(output.name, file.name)) and (
+    return (named or numbered.matches(output.name, file.name)) and (
         output.parent.resolve() == file.parent.resolve()
     )
-
-
-def _fits(pattern: str, name: str) -> bool:
-    """Whether a pattern such as `%04d.png` gives this name for some number."""
-    number = _FRAME_NUMBER.search(pattern)
-    if not number:
-        return False
-    before, after = pattern[: number.start()], pattern[number.end() :]
-    found = re.fullmatch(rf"{re.escape(before)}( *[0-9]+){re.escape(after)}", name)
-    return bool(found and number[0] % int(found[1]) == found[1])
 
 
 class StreamCopy:

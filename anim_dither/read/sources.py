@@ -11,18 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from anim_dither.clip import Clip
+from anim_dither.edit.geometry import reframe
+from anim_dither.edit.passes import Frames
 from anim_dither.errors import AnimDitherError
+from anim_dither.model.clip import Clip
+from anim_dither.options.settings import Settings
 from anim_dither.read import memory
 from anim_dither.read.damage import unreadable
-from anim_dither.read.formats import open_file
-from anim_dither.read.images import Still
-from anim_dither.read.passes import Frames
+from anim_dither.read.detect import open_file
+from anim_dither.read.image.opener import Still
 from anim_dither.read.paths import StreamCopy, expand, list_folder, natural_order
-from anim_dither.read.picture import reframe
 from anim_dither.read.stills import open_stills
-from anim_dither.report import Notify
-from anim_dither.settings import Settings
+from anim_dither.runtime.report import Notify
 
 PathName: TypeAlias = str | os.PathLike[str]
 Picture: TypeAlias = NDArray[Any] | Image.Image

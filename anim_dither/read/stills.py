@@ -7,10 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from anim_dither.clip import Clip, Frame, Pixels
-from anim_dither.read.images import Still
-from anim_dither.read.passes import Frames, Size, size_of
-from anim_dither.read.picture import (
+from anim_dither.edit.geometry import (
     cells,
     centered,
     cropped,
@@ -20,9 +17,12 @@ from anim_dither.read.picture import (
     mixed_sizes,
     shared_canvas,
 )
-from anim_dither.report import Notify
-from anim_dither.settings import Settings
-from anim_dither.workers import Workers
+from anim_dither.edit.passes import Frames, Size, size_of
+from anim_dither.model.clip import Clip, Frame, Pixels
+from anim_dither.options.settings import Settings
+from anim_dither.read.image.opener import Still
+from anim_dither.runtime.report import Notify
+from anim_dither.runtime.workers import Workers
 
 DEFAULT_FPS = Fraction(10)
 

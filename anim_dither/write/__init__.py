@@ -6,7 +6,7 @@ from anim_dither.write.flic import FLC, FLI
 from anim_dither.write.gif import GIF
 from anim_dither.write.sequence import SEQUENCE, is_sequence
 from anim_dither.write.staging import STDOUT, Staging, cannot_write
-from anim_dither.write.writer import Format, Plan, Writer, Written
+from anim_dither.write.writer import Format, FrameSink, Plan, Writer, Written
 
 __all__ = [
     "FORMATS",
@@ -14,6 +14,7 @@ __all__ = [
     "STDOUT",
     "Enlarging",
     "Format",
+    "FrameSink",
     "Plan",
     "Staging",
     "Writer",

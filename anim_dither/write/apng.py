@@ -7,10 +7,11 @@ from functools import partial
 
 import numpy as np
 
-from anim_dither.changes import Delta, Patch
-from anim_dither.clip import Indices, Mask, Rect, choose
+from anim_dither.formats.png import chunk
+from anim_dither.model.clip import Indices, Mask, Rect, choose
+from anim_dither.model.delta import Delta, Patch
 from anim_dither.write import png
-from anim_dither.write.stretches import StretchMatcher, deflate_prices
+from anim_dither.write.runs import RunMatcher, deflate_rates
 from anim_dither.write.writer import Format, Plan, Written
 
 _DEPTH = 8  # At lower depths, ffmpeg 5 garbles a frame that does not start at the left edge.
@@ -34,8 +35,8 @@ class ApngWriter:
         self._file = plan.staging.open(plan.path)
         is_still = plain_if_still and sum(plan.durations.values()) == 1
         self._likely_depth = png.bit_depth(len(plan.palette)) if is_still else _DEPTH
-        prices = deflate_prices(len(plan.palette), self._likely_depth)
-        self._matcher = StretchMatcher(plan.palette, prices, plan.workers)
+        rates = deflate_rates(len(plan.palette), self._likely_depth)
+        self._matcher = RunMatcher(plan.palette, rates, plan.workers)
         # Frames wait until their delays are known, and until each thread has one to compress.
         self._waiting: list[_Frame] = []
         self._frames = 0
@@ -59,7 +60,7 @@ class ApngWriter:
             self._file.write(png.encode_png(still.patch.indices, self._plan.palette))
             return Written(1, still.duration)
         self._flush()
-        self._file.write(png.chunk(b"IEND"))
+        self._file.write(chunk(b"IEND"))
         self._file.seek(0)
         self._file.write(self._header())
         return Written(self._frames, self._duration)
@@ -82,7 +83,7 @@ class ApngWriter:
     def _keep_index(self, delta: Delta) -> int | None:
         """None unless the changes are opaque.
 
-        Drawing over the canvas cannot make a pixel clearer, and Pillow blends soft alpha wrongly.
+        Drawing over the canvas cannot lower a pixel's alpha, and Pillow blends soft alpha wrongly.
         """
         palette = self._plan.palette
         is_opaque = palette.colors[:, 3] == 255
@@ -95,7 +96,7 @@ class ApngWriter:
         colors = plan.palette.colors
         if plan.palette.keep_index == len(colors):
             colors = np.pad(colors, ((0, 1), (0, 0)))
-        control = png.chunk(b"acTL", struct.pack(">II", self._frames, plan.plays))
+        control = chunk(b"acTL", struct.pack(">II", self._frames, plan.plays))
         return png.opening(plan.width, plan.height, _DEPTH) + control + png.color_chunks(colors)
 
     def _flush(self) -> None:
@@ -121,13 +122,13 @@ class ApngWriter:
         if self._frames:
             self._write_numbered(b"fdAT", data)
         else:
-            self._file.write(png.chunk(b"IDAT", data))
+            self._file.write(chunk(b"IDAT", data))
         self._frames += 1
         self._owed -= delay
         self._duration += delay
 
     def _write_numbered(self, kind: bytes, data: bytes) -> None:
-        self._file.write(png.chunk(kind, struct.pack(">I", self._sequence) + data))
+        self._file.write(chunk(kind, struct.pack(">I", self._sequence) + data))
         self._sequence += 1
 
 

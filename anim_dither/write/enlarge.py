@@ -5,8 +5,8 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.changes import Delta, Patch
-from anim_dither.clip import Rect
+from anim_dither.model.clip import Rect
+from anim_dither.model.delta import Delta, Patch
 from anim_dither.write.writer import Writer, Written
 
 Scalar = TypeVar("Scalar", bound=np.generic)

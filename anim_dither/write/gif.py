@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from anim_dither.changes import Delta, Patch
-from anim_dither.clip import Rect
+from anim_dither.model.clip import Rect
+from anim_dither.model.delta import Delta, Patch
 from anim_dither.write.lzw import Compressor
 from anim_dither.write.writer import Format, Plan, Written
 
@@ -22,7 +22,7 @@ class GifWriter:
     def __init__(self, plan: Plan) -> None:
         self._file = plan.staging.open(plan.path)
         self._keep = plan.palette.keep_index
-        self._has_holes = plan.palette.clear_index is not None
+        self._has_holes = plan.palette.transparent_index is not None
         self._index_bits = max(max(len(plan.palette) - 1, self._keep or 0).bit_length(), 2)
         self._compressor = Compressor(plan.palette, self._index_bits, plan.workers)
         self._file.write(_header(plan, self._index_bits))
@@ -78,8 +78,10 @@ def _header(plan: Plan, index_bits: int) -> bytes:
     table[: len(plan.palette)] = plan.palette.colors[:, :3]
     has_table_of_8_bit_colors = 0xF0
     flags = has_table_of_8_bit_colors | index_bits - 1
-    # Some decoders erase to the background, so that is the clear entry.
-    screen = struct.pack("<HHBBx", plan.width, plan.height, flags, plan.palette.clear_index or 0)
+    # Some decoders erase to the background, so that is the transparent entry.
+    screen = struct.pack(
+        "<HHBBx", plan.width, plan.height, flags, plan.palette.transparent_index or 0
+    )
     loop = b""
     if plan.plays != 1:  # The count is of repeats, not of plays.
         loop = struct.pack("<16sHx", b"!\xff\x0bNETSCAPE2.0\x03\x01", max(plan.plays - 1, 0))

@@ -1,17 +1,16 @@
 """Indexed PNG: its chunks, bit depths and row filters."""
 
 import struct
-import zlib
 from collections.abc import Iterator
 
 import deflate
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.clip import Indices
-from anim_dither.color import Palette
+from anim_dither.formats.png import SIGNATURE, chunk
+from anim_dither.model.clip import Indices
+from anim_dither.model.palette import Palette
 
-_SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _INDEXED = 3  # PNG's colour type.
 _NO_FILTER, _FROM_LEFT, _FROM_ABOVE = range(3)
 
@@ -37,14 +36,9 @@ def bit_depth(entries: int) -> int:
     return next(depth for depth in (1, 2, 4, 8) if entries <= 1 << depth)
 
 
-def chunk(kind: bytes, data: bytes = b"") -> bytes:
-    checksum = zlib.crc32(data, zlib.crc32(kind))
-    return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", checksum)
-
-
 def opening(width: int, height: int, depth: int) -> bytes:
     """The signature and the header."""
-    return _SIGNATURE + chunk(b"IHDR", struct.pack(">IIBB3x", width, height, depth, _INDEXED))
+    return SIGNATURE + chunk(b"IHDR", struct.pack(">IIBB3x", width, height, depth, _INDEXED))
 
 
 def color_chunks(colors: NDArray[np.uint8]) -> bytes:

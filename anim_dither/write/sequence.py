@@ -1,31 +1,30 @@
 """Numbered stills, such as `frames/%04d.png`: indexed PNGs that all have one palette."""
 
-import re
 from collections import Counter
 from fractions import Fraction
 from pathlib import Path
 
-from anim_dither.changes import Delta, Patch
-from anim_dither.clip import Indices, Rect
+from anim_dither.formats.numbered import is_pattern, numbered
+from anim_dither.model.clip import Indices, Rect
+from anim_dither.model.delta import Delta, Patch
 from anim_dither.write.png import bit_depth, encode_png
-from anim_dither.write.stretches import StretchMatcher, deflate_prices
+from anim_dither.write.runs import RunMatcher, deflate_rates
 from anim_dither.write.writer import Format, Plan, Written
 
-_NUMBER = re.compile(r"%(?:0([1-9]))?d")
 _FIRST = 1  # As ffmpeg numbers its frames.
 _NOTICEABLY_LONGER = 1.25  # Rounded timestamps and a cut last frame are not worth a notice.
 
 
 def is_sequence(path: Path) -> bool:
-    """Whether the name has one place for a frame's number. Any other `%` is just a character."""
-    return path.suffix.lower() == ".png" and len(_NUMBER.findall(path.name)) == 1
+    """Whether the name has one place for a frame's number."""
+    return path.suffix.lower() == ".png" and is_pattern(path.name)
 
 
 class SequenceWriter:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        prices = deflate_prices(len(plan.palette), bit_depth(len(plan.palette)))
-        self._matcher = StretchMatcher(plan.palette, prices, plan.workers)
+        rates = deflate_rates(len(plan.palette), bit_depth(len(plan.palette)))
+        self._matcher = RunMatcher(plan.palette, rates, plan.workers)
         self._waiting: list[tuple[Indices, int]] = []  # Until each thread has one to compress.
         self._frames = 0
         self._duration = Fraction(0)
@@ -60,8 +59,8 @@ class SequenceWriter:
         self._waiting.clear()
 
     def _next_path(self) -> Path:
-        number, path = str(_FIRST + self._frames), self._plan.path
-        return path.with_name(_NUMBER.sub(lambda mark: number.zfill(int(mark[1] or 0)), path.name))
+        path = self._plan.path
+        return path.with_name(numbered(path.name, _FIRST + self._frames))
 
 
 SEQUENCE = Format("PNG frames", SequenceWriter, alpha="soft", counts_plays=False)

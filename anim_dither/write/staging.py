@@ -66,7 +66,7 @@ class Staging:
         return sum(draft.stat().st_size for draft in self._drafts.values())
 
     def adopt(self, other: "Staging") -> None:
-        """Take over another set's files, so that both are committed as one."""
+        """ScannedClip over another set's files, so that both are committed as one."""
         for path in other._drafts:
             self.check(path)
         self._drafts |= other._drafts

@@ -4,15 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
-from typing import Literal, Protocol, TypeAlias
+from typing import Protocol
 
-from anim_dither.changes import Delta, Patch
-from anim_dither.color import Palette
-from anim_dither.report import Notify
-from anim_dither.workers import Workers
+from anim_dither.model.delta import Delta, Patch
+from anim_dither.model.output import AlphaSupport, OutputLimits
+from anim_dither.model.palette import Palette
+from anim_dither.runtime.report import Notify
+from anim_dither.runtime.workers import Workers
 from anim_dither.write.staging import Staging
-
-AlphaSupport: TypeAlias = Literal["none", "hard", "soft"]
 
 
 @dataclass(frozen=True)
@@ -44,10 +43,12 @@ class Written:
     duration: Fraction
 
 
-class Writer(Protocol):
+class FrameSink(Protocol):
     def write(self, delta: Delta) -> Patch | None:
         """Encode one frame and say what it draws; None if it only adds time to the one before."""
 
+
+class Writer(FrameSink, Protocol):
     def finish(self) -> Written:
         """Write whatever is still held back."""
 
@@ -57,14 +58,18 @@ class Format:
     """An output format and its limits.
 
     Attributes:
+        writer: None for an atlas, whose frames are packed once all are known.
         shortest_delay: Faster frames are dropped before the delta stage; 0 keeps them all.
         color_bits: Bits for each of red, green and blue.
         counts_plays: Whether the file can say how often it plays.
     """
 
     name: str
-    writer: Callable[[Plan], Writer]
+    writer: Callable[[Plan], Writer] | None
     alpha: AlphaSupport
     shortest_delay: Fraction = Fraction(0)
     color_bits: int = 8
     counts_plays: bool = True
+
+    def limits(self, name: str) -> OutputLimits:
+        return OutputLimits(name, self.alpha, self.color_bits)

@@ -12,7 +12,7 @@ import pytest
 from PIL import Image
 
 from anim_dither.cli.commands import main
-from anim_dither.settings import OPTIONS
+from anim_dither.options.settings import OPTIONS
 from tests.clips import panning, shown
 
 COMMAND = [sys.executable, "-m", "anim_dither"]

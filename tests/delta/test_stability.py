@@ -46,8 +46,8 @@ def test_without_the_hold_the_check_reports_what_a_viewer_sees(tmp_path):
 
 
 def test_two_entries_of_one_colour_are_no_change():
-    stability = Stability(Palette([(9, 9, 9), (0, 0, 0), (9, 9, 9)]))
+    palette, stability = Palette([(9, 9, 9), (0, 0, 0), (9, 9, 9)]), Stability()
     source = scenery(1, 2)
-    stability.check(source, np.array([[0, 0]], np.uint8))
-    stability.check(source, np.array([[2, 1]], np.uint8))
+    stability.check(source, palette.paint(np.array([[0, 0]], np.uint8)))
+    stability.check(source, palette.paint(np.array([[2, 1]], np.uint8)))
     assert (stability.changed_pixels, stability.unstable_pixels) == (1, 1)

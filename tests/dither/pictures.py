@@ -6,7 +6,7 @@ from anim_dither import Palette, load_palette
 
 BW = load_palette("bw")
 PICO8 = load_palette("pico8")
-WITH_CLEAR = Palette(np.array([[0, 0, 0, 255], [255, 255, 255, 255], [0, 0, 0, 0]]))
+WITH_TRANSPARENT = Palette(np.array([[0, 0, 0, 255], [255, 255, 255, 255], [0, 0, 0, 0]]))
 
 
 def flat(color, width=64, height=64):

@@ -11,7 +11,7 @@ from PIL import Image
 
 from anim_dither import Palette, convert, dither_frame
 from anim_dither.dither.article import article_weights
-from tests.dither.pictures import BW, WITH_CLEAR, flat, noise
+from tests.dither.pictures import BW, WITH_TRANSPARENT, flat, noise
 
 WEIGHTS = [1, 1, 1, 2, 2, 3, 3, 4, 4, 5, 6, 8, 9, 11, 13, 16]
 UP, LEFT, RIGHT, DOWN = (0, -1), (-1, 0), (1, 0), (0, 1)
@@ -112,8 +112,8 @@ def test_queue_0_is_one_unlimited_accumulator(level):
     assert along_the_curve(level, side=32, queue=0) == expected
 
 
-def test_clear_pixels_stay_clear_however_large_the_sum_grows():
+def test_clear_pixels_stay_transparent_however_large_the_sum_grows():
     picture = flat(255, 256, 256)
     picture[::7, ::5] = 0
-    dark = Palette(WITH_CLEAR.colors[[0, 2]])
+    dark = Palette(WITH_TRANSPARENT.colors[[0, 2]])
     assert_array_equal(dither_frame(picture, dark, dither="article", queue=0), picture[..., 3] == 0)

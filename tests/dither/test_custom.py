@@ -4,7 +4,7 @@ from numpy.testing import assert_array_equal
 from PIL import Image
 
 from anim_dither import SettingsError, convert, dither_frame
-from tests.dither.pictures import BW, WITH_CLEAR, noise
+from tests.dither.pictures import BW, WITH_TRANSPARENT, noise
 
 
 def threshold(pixels, palette):
@@ -29,10 +29,10 @@ def test_own_dither_cannot_change_the_source():
 
 
 @pytest.mark.parametrize("index", [0, 2])
-def test_the_source_decides_which_pixels_are_clear(index):
+def test_the_source_decides_which_pixels_are_transparent(index):
     picture = noise(8, 8)
     picture[2:5] = 0
-    indices = dither_frame(picture, WITH_CLEAR, dither=lambda *_: np.full((8, 8), index))
+    indices = dither_frame(picture, WITH_TRANSPARENT, dither=lambda *_: np.full((8, 8), index))
     assert_array_equal(indices == 2, picture[..., 3] == 0)
 
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from anim_dither import Palette, Settings, dither_frame, load_palette
+from anim_dither.color.xyb import to_points
 from anim_dither.dither import METHODS, make_ditherer
-from anim_dither.perceptual import to_points
-from tests.dither.pictures import BW, PICO8, WITH_CLEAR, flat, noise, ramp
+from tests.dither.pictures import BW, PICO8, WITH_TRANSPARENT, flat, noise, ramp
 
 BASELINES = ["floyd-steinberg", "bayer"]
 MIXING = ["riemersma", *BASELINES]
@@ -54,10 +54,12 @@ def test_needed_pixels_are_those_of_the_whole_dither(name):
 
 
 @pytest.mark.parametrize("name", METHODS)
-def test_exactly_the_clear_pixels_come_out_clear(name):
+def test_exactly_the_transparent_pixels_come_out_clear(name):
     picture = noise(40, 30)
     picture[picture[..., 0] < 80] = 0
-    assert_array_equal(dither_frame(picture, WITH_CLEAR, dither=name) == 2, picture[..., 3] == 0)
+    assert_array_equal(
+        dither_frame(picture, WITH_TRANSPARENT, dither=name) == 2, picture[..., 3] == 0
+    )
 
 
 @pytest.mark.parametrize("name", MIXING)
@@ -128,12 +130,12 @@ def test_floyd_steinberg_spreads_sixteenths_along_alternate_rows():
                 wanted[y + down, x + across] += error * share / 16
 
 
-def test_floyd_steinberg_carries_no_error_through_clear_pixels():
+def test_floyd_steinberg_carries_no_error_through_transparent_pixels():
     one = noise(41, 30)
     one[:, 20] = 0
     other = one.copy()
     other[:, :20] = noise(20, 30, seed=1)
-    one, other = (dither_frame(p, WITH_CLEAR, dither="floyd-steinberg") for p in (one, other))
+    one, other = (dither_frame(p, WITH_TRANSPARENT, dither="floyd-steinberg") for p in (one, other))
     assert_array_equal(one[:, 20:], other[:, 20:])
 
 

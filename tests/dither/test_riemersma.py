@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
 from anim_dither import Settings, dither_frame
+from anim_dither.color.xyb import to_points
 from anim_dither.dither.curves import CURVES, serpentine, trace
 from anim_dither.dither.weights import choose_weights
-from anim_dither.perceptual import to_points
 from tests.dither.pictures import BW, PICO8, flat, noise
 
 CURVE_NAMES = st.sampled_from(list(CURVES))

@@ -73,7 +73,7 @@ def test_a_gif_that_grew_gets_a_warning(tmp_path):
     assert not convert(tmp_path / "a.gif", tmp_path / "b.gif", end=0.1)["notices"]
 
 
-def test_a_given_palette_gains_a_clear_entry_when_the_clip_has_holes(tmp_path):
+def test_a_given_palette_gains_a_transparent_entry_when_the_clip_has_holes(tmp_path):
     picture = scenery(8, 8)
     picture[:4] = 0
     assert convert([picture], tmp_path / "a.gif", palette="bw")["colors"] == 3

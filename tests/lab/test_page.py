@@ -11,7 +11,7 @@ from PIL import Image
 
 from anim_dither import Settings, convert, read_clip
 from anim_dither.lab import compare, parse_variants
-from anim_dither.report import Reporter
+from anim_dither.runtime.report import Reporter
 from tests.dither.pictures import PICO8
 from tests.lab.scenes import HEIGHT, WIDTH, changes, decoded, run, save_stills, sliding_square
 

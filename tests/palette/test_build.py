@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from anim_dither import SettingsError, build_palette
-from anim_dither.perceptual import to_colors, to_points
+from anim_dither.color.xyb import to_colors, to_points
 from tests.clips import clips, panning, scenery
 
 
@@ -16,7 +16,7 @@ def distance_to(palette, color):
 def test_the_limit_is_kept_and_transparency_counts_as_one_colour(frames, colors):
     palette = build_palette(frames, colors=colors)
     assert len(np.unique(palette.colors, axis=0)) == len(palette) <= colors
-    assert palette.clear_index == (0 if (np.array(frames)[..., 3] == 0).any() else None)
+    assert palette.transparent_index == (0 if (np.array(frames)[..., 3] == 0).any() else None)
 
 
 def test_by_default_an_index_is_left_for_unchanged_pixels():

@@ -12,8 +12,8 @@ import pytest
 from PIL import Image
 
 from anim_dither.errors import AnimDitherError
+from anim_dither.options.settings import Settings
 from anim_dither.read import read_clip, read_clips
-from anim_dither.settings import Settings
 
 
 @pytest.fixture(autouse=True)

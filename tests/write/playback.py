@@ -10,10 +10,10 @@ import numpy as np
 from hypothesis import strategies as st
 from PIL import Image, ImageSequence
 
-from anim_dither.changes import Delta
-from anim_dither.clip import Rect
-from anim_dither.color import Palette
-from anim_dither.workers import Workers
+from anim_dither.model.clip import Rect
+from anim_dither.model.delta import Delta
+from anim_dither.model.palette import Palette
+from anim_dither.runtime.workers import Workers
 from anim_dither.write.staging import Staging
 from anim_dither.write.writer import Plan, Written
 
@@ -83,7 +83,7 @@ def animations(draw, colors, widths=(1, 2, 3, 7, 16, 33)):
 
 
 def visible(pixels):
-    """Without the colour of clear pixels, on which decoders differ."""
+    """Without the colour of transparent pixels, on which decoders differ."""
     return np.where(pixels[..., 3:] == 0, 0, pixels)
 
 

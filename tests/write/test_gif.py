@@ -8,8 +8,8 @@ from PIL import Image
 
 from anim_dither import Clip, Frame, Palette, build_palette, convert, pipeline, read_clip
 from anim_dither.delta import Screen
-from anim_dither.settings import Settings
-from anim_dither.workers import Workers
+from anim_dither.options.settings import Settings
+from anim_dither.runtime.workers import Workers
 from anim_dither.write import Plan, Staging
 from anim_dither.write.gif import GIF
 from anim_dither.write.lzw.codes import pack_codes

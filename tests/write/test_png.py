@@ -31,7 +31,7 @@ PALETTES = {
     "holes": random_palette(4, [0]),
     "soft": random_palette(9, [0, 128, 30]),
     "soft without holes": random_palette(5, [255, 77]),
-    "clear entry last": random_palette(3, [255, 255, 0]),
+    "transparent entry last": random_palette(3, [255, 255, 0]),
 }
 COUNTING = [np.full((2, 3), number, np.uint8) for number in range(9)]
 

@@ -10,13 +10,13 @@ from string import Template
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.clip import Frame, Pixels, packed
-from anim_dither.color import Palette
+from anim_dither.model.clip import Frame, Pixels, packed
+from anim_dither.model.palette import Palette
 
 _SCRIPTS = ("dom.js", "films.js", "table.js", "panels.js", "plots.js", "main.js")
 
 
-class Page:
+class ReportPage:
     """Gathers the pictures. They are decoded by the page, since a GIF cannot be paused."""
 
     def __init__(self, source: list[Frame], palette: Palette) -> None:

@@ -6,9 +6,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.clip import Indices, Mask
-from anim_dither.flic_layout import Chunk
-from anim_dither.kernel import inlined, kernel
+from anim_dither.formats.flic import Chunk
+from anim_dither.model.clip import Indices, Mask
+from anim_dither.runtime.kernel import inlined, kernel
 from anim_dither.write.flic.packets import NEVER, Route, new_route, plan_row
 
 Bytes: TypeAlias = NDArray[np.uint8]

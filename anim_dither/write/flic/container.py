@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
 
-from anim_dither import flic_layout as layout
-from anim_dither.changes import Delta, Patch
-from anim_dither.clip import Indices
 from anim_dither.errors import AnimDitherError
-from anim_dither.flic_layout import Chunk
+from anim_dither.formats import flic as layout
+from anim_dither.formats.flic import Chunk
+from anim_dither.model.clip import Indices
+from anim_dither.model.delta import Delta, Patch
 from anim_dither.write.flic.chunks import VGA_SIZE, smallest_chunk
 from anim_dither.write.flic.timing import base_delay
-from anim_dither.write.stretches import FLIC_PRICES, StretchMatcher
+from anim_dither.write.runs import FLIC_RATES, RunMatcher
 from anim_dither.write.writer import Format, Plan, Written
 
 _DEPTH = 8
@@ -36,7 +36,7 @@ class FlicWriter:
         self._warn_of_size()
         self._file = plan.staging.open(plan.path)
         self._file.write(bytes(layout.HEADER.size))
-        self._matcher = StretchMatcher(plan.palette, FLIC_PRICES, plan.workers)
+        self._matcher = RunMatcher(plan.palette, FLIC_RATES, plan.workers)
         self._first: Indices | None = None
         self._canvas: Indices | None = None
         self._second_offset = 0

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.clip import Indices, Mask
-from anim_dither.kernel import inlined, kernel
+from anim_dither.model.clip import Indices, Mask
+from anim_dither.runtime.kernel import inlined, kernel
 
 NEVER = 2**30
 """The cost of a row that cannot be coded. Pairs cannot cover a whole row of odd width."""

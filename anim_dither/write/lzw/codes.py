@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.kernel import kernel, signed
+from anim_dither.runtime.kernel import kernel, signed
 
 Codes: TypeAlias = NDArray[np.uint16]
 

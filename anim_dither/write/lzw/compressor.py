@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from anim_dither.changes import Delta, Freedom, is_coarse, to_pixels
-from anim_dither.clip import Indices, Mask, Rect
-from anim_dither.color import Palette
-from anim_dither.workers import Workers
+from anim_dither.model.clip import Indices, Mask, Rect
+from anim_dither.model.delta import Delta, ErrorBudget, is_coarse, to_pixels
+from anim_dither.model.palette import Palette
+from anim_dither.runtime.workers import Workers
 from anim_dither.write.lzw.codes import Codes, pack_codes
 from anim_dither.write.lzw.exact import match_exactly
 from anim_dither.write.lzw.lossy import LossyMatcher
@@ -43,9 +43,9 @@ class Compressor:
         return LossyMatcher(self._palette, self._index_bits)
 
 
-def _without_coarse_cells(freedom: Freedom) -> Freedom:
+def _without_coarse_cells(freedom: ErrorBudget) -> ErrorBudget:
     """A coarse palette's dots stay where the ditherer put them."""
-    coarse = is_coarse(freedom.flaws, freedom.weights)
+    coarse = is_coarse(freedom.distortion, freedom.weights)
     if not coarse.any():
         return freedom
     return replace(freedom, free=freedom.free & to_pixels(~coarse, freedom.free.shape))

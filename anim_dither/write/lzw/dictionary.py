@@ -11,11 +11,11 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from anim_dither.color import Palette
-from anim_dither.kernel import inlined
-from anim_dither.limits import MAX_COLORS
-from anim_dither.perceptual import to_points
-from anim_dither.vector import Vectors
+from anim_dither.color.xyb import to_points
+from anim_dither.model.limits import MAX_COLORS
+from anim_dither.model.palette import Palette
+from anim_dither.runtime.kernel import inlined
+from anim_dither.runtime.simd import Vectors
 from anim_dither.write.lzw.codes import TABLE_SIZE
 
 LANES = 8

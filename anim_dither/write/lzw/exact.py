@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.clip import Indices, Mask
-from anim_dither.kernel import inlined, kernel, signed
+from anim_dither.model.clip import Indices, Mask
+from anim_dither.runtime.kernel import inlined, kernel, signed
 from anim_dither.write.lzw.codes import RESERVED, TABLE_SIZE, WIDEST, Codes, room_for
 
 _HASH_BITS = 15  # An eighth full, so that a search rarely needs a second probe.

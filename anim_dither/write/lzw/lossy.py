@@ -6,11 +6,11 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from anim_dither.changes import LARGE_FRAME, Delta, Freedom
-from anim_dither.clip import Indices, Rect
-from anim_dither.color import Palette
-from anim_dither.kernel import kernel
-from anim_dither.vector import repeat
+from anim_dither.model.clip import Indices, Rect
+from anim_dither.model.delta import LARGE_FRAME, Delta, ErrorBudget
+from anim_dither.model.palette import Palette
+from anim_dither.runtime.kernel import kernel
+from anim_dither.runtime.simd import splat
 from anim_dither.write.lzw.codes import RESERVED, TABLE_SIZE, Codes, room_for
 from anim_dither.write.lzw.dictionary import (
     FIRST_SPARE,
@@ -35,7 +35,7 @@ class LossyMatcher:
         self._blank = {keep: make_dictionary(palette, keep) for keep in (None, palette.keep_index)}
 
     def match(
-        self, delta: Delta, freedom: Freedom, rect: Rect, keep: int | None
+        self, delta: Delta, freedom: ErrorBudget, rect: Rect, keep: int | None
     ) -> tuple[Indices, Codes]:
         """The indices that were written, and their codes. Threads may call at once."""
         band = cut_band(delta, freedom, rect, keep)
@@ -60,7 +60,7 @@ def _match(
 ) -> int:
     """`keep_runs[n]` is the code of n kept pixels, up to `longest_run`."""
     at = count = open_rows = 0
-    carry = repeat(0)
+    carry = splat(0)
     keep_runs[1] = band.keep
     while at < len(written):
         clear_strings(dictionary, clear)
@@ -83,7 +83,7 @@ def _match(
                 written[uint64(at + run)] = band.keep
                 run += 1
             if run >= _SHORTEST_SKIP:
-                code, start, carry, to_beat = keep_runs[uint64(run)], at + run, repeat(0), 0.0
+                code, start, carry, to_beat = keep_runs[uint64(run)], at + run, splat(0), 0.0
                 block = onward(dictionary, dictionary.places[code])
             else:
                 code, start, to_beat = 0, at, -np.inf

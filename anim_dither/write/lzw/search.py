@@ -10,20 +10,20 @@ import numpy as np
 from numpy import float32, uint64
 from numpy.typing import NDArray
 
-from anim_dither.kernel import inlined
-from anim_dither.vector import (
+from anim_dither.runtime.kernel import inlined
+from anim_dither.runtime.simd import (
     Vec4,
     Vec8,
     at_most,
     first_bit,
+    hmin,
     if_equal,
     lane,
-    least,
     load,
     load8,
-    lower,
-    repeat8,
+    splat8,
     store8,
+    vmin,
 )
 from anim_dither.write.lzw.dictionary import (
     AXES,
@@ -109,14 +109,14 @@ def best_string(
         following = load(window.pixels, slot_of(window, at + length) + TARGET)
         earned += lane(load(window.pixels, pixel + UNDER), PRICE)
         ceiling = earned - best_gain + trail.slack
-        parents, first, costs, survivors = first * LANES, end, repeat8(np.inf), 0
+        parents, first, costs, survivors = first * LANES, end, splat8(np.inf), 0
         while alive:
             state = parents + first_bit(alive)
             alive &= alive - 1
             block = onward(dictionary, _place_in_dictionary(trail, state))
             while True:
                 cost = _price(dictionary, block, window, pixel, following, trail, state, end)
-                costs, close = lower(costs, cost), at_most(cost, ceiling)
+                costs, close = vmin(costs, cost), at_most(cost, ceiling)
                 survivors |= (close & ~_dead_ends(dictionary, block)) << (end - first) * LANES
                 end += close != 0  # A block with nothing close is overwritten by the next.
                 block = int(dictionary.next_block[uint64(block)])
@@ -124,7 +124,7 @@ def best_string(
                     block = alive = 0
                 if not block:
                     break
-        cheapest = least(costs)
+        cheapest = hmin(costs)
         if earned - cheapest >= best_gain:
             best_gain, best_cost = earned - cheapest, cheapest
             best_length, best_first = length, first
@@ -187,7 +187,7 @@ def _price(
     for axis in range(AXES):
         painted = load8(dictionary.blocks, block * ROWS + axis)
         shown = if_equal(lightness, KEPT, lane(under, axis), painted)
-        error = repeat8(trail.rows[_place(axis, state)]) - shown
+        error = splat8(trail.rows[_place(axis, state)]) - shown
         cost += error * lane(weight, axis) * error
         wanted = error * TO_RIGHT[axis] + lane(following, axis)
         store8(trail.rows, axis * _TRAIL_LENGTH + number, wanted)

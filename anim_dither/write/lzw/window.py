@@ -10,11 +10,11 @@ import numpy as np
 from numpy import float32, uint64
 from numpy.typing import NDArray
 
-from anim_dither.changes import CELL, Delta, Freedom
-from anim_dither.clip import Indices, Mask, Rect, packed
-from anim_dither.kernel import inlined
-from anim_dither.perceptual import perceive_many
-from anim_dither.vector import Vec4, Vectors, lane, load, store, vec4
+from anim_dither.color.xyb import perceive_many
+from anim_dither.model.clip import Indices, Mask, Rect, packed
+from anim_dither.model.delta import CELL, Delta, ErrorBudget
+from anim_dither.runtime.kernel import inlined
+from anim_dither.runtime.simd import Vec4, Vectors, lane, load, store, vec4
 from anim_dither.write.lzw.codes import NO_KEEP
 from anim_dither.write.lzw.dictionary import UNIT
 
@@ -40,16 +40,16 @@ class Band(NamedTuple):
     """Rows of a delta. Indices and masks are flat, in the order that LZW takes the pixels.
 
     Attributes:
-        aim, weights, flaws: For the whole frame, as in `Freedom`.
+        target, weights, distortion: For the whole frame, as in `ErrorBudget`.
         under: What keeping a pixel would show; the keep index itself where that is a hole.
         idle: Pixels that can only stay as they are.
     """
 
     rect: Rect
     keep: int
-    aim: NDArray[np.uint32]
+    target: NDArray[np.uint32]
     weights: Vectors
-    flaws: NDArray[np.float32]
+    distortion: NDArray[np.float32]
     dithered: Indices
     under: Indices
     free: Mask
@@ -65,7 +65,7 @@ class Window(NamedTuple):
     points: Vectors
 
 
-def cut_band(delta: Delta, freedom: Freedom, rect: Rect, keep: int | None) -> Band:
+def cut_band(delta: Delta, freedom: ErrorBudget, rect: Rect, keep: int | None) -> Band:
     dithered, free = delta.picture[rect.slices].ravel(), freedom.free[rect.slices].ravel()
     under = (
         np.full_like(dithered, keep or 0)
@@ -73,7 +73,7 @@ def cut_band(delta: Delta, freedom: Freedom, rect: Rect, keep: int | None) -> Ba
         else delta.canvas[rect.slices].ravel()
     )
     idle = (under == dithered) & ~free & (keep is not None)
-    frame = packed(freedom.aim), freedom.weights, freedom.flaws.ravel()
+    frame = packed(freedom.target), freedom.weights, freedom.distortion.ravel()
     return Band(rect, NO_KEEP if keep is None else keep, *frame, dithered, under, free, idle)
 
 
@@ -107,7 +107,7 @@ def _open_row(window: Window, band: Band, row: int, points: Vectors) -> None:
     left, top, width, _ = band.rect
     start, free = row * width, 0
     dithered, under, is_free = band.dithered[start:], band.under[start:], band.free[start:]
-    colors = band.aim[top + row, left:]
+    colors = band.target[top + row, left:]
     for column in range(width):
         slot, canvas = slot_of(window, start + column), load(points, under[column])
         store(window.pixels, slot + TARGET, load(points, dithered[column]))
@@ -123,7 +123,7 @@ def _open_row(window: Window, band: Band, row: int, points: Vectors) -> None:
         slot, cell = slot_of(window, start + column), first_cell + (left + column) // CELL
         canvas, price = (
             load(window.pixels, slot + UNDER),
-            band.flaws[uint64(cell)] + float32(_FREE_PRICE),
+            band.distortion[uint64(cell)] + float32(_FREE_PRICE),
         )
         store(window.pixels, slot + TARGET, _ending_with(point, lane(point, 0)))
         store(window.pixels, slot + WEIGHT, load(band.weights, cell) * (1 / UNIT**2))

@@ -1,0 +1,35 @@
+"""No dither: each pixel takes its nearest entry."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anim_dither.color.nearest import NO_ENTRY, Lookup, exact_entry, make_lookup, nearest
+from anim_dither.color.xyb import perceive
+from anim_dither.dither.method import Ditherer, Method
+from anim_dither.model.clip import OPAQUE, Indices, Mask, Pixels, packed
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import Settings
+from anim_dither.runtime.kernel import kernel
+
+
+def nearest_only(palette: Palette, settings: Settings) -> Ditherer:
+    lookup = make_lookup(palette)
+
+    def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
+        indices = np.empty(pixels.shape[:2], np.uint8)
+        _map(packed(pixels).ravel(), lookup, indices.ravel())
+        return indices
+
+    return dither
+
+
+@kernel
+def _map(pixels: NDArray[np.uint32], lookup: Lookup, indices: Indices) -> None:
+    for at in range(len(pixels)):
+        entry = exact_entry(lookup, pixels[at])
+        if entry == NO_ENTRY:
+            entry = nearest(lookup, perceive(pixels[at]), pixels[at] >= OPAQUE)
+        indices[at] = entry
+
+
+METHOD = Method(nearest_only)

@@ -1,0 +1,1 @@
+"""Clip -> clip: cropping, resizing, timing and transparency. It knows nothing of files."""

@@ -1,0 +1,123 @@
+"""The picture options: cropping, resizing, and cutting a sheet into cells."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from PIL import Image
+
+from anim_dither.edit.alpha import zero_transparent
+from anim_dither.edit.passes import Size, map_pixels, size_of
+from anim_dither.errors import AnimDitherError
+from anim_dither.model.clip import Clip, Pixels, Rect
+from anim_dither.model.limits import check_frame_size
+from anim_dither.options.settings import Settings
+from anim_dither.runtime.report import Notify
+
+
+def cropped_size(name: str, size: Size, crop: Rect | None) -> Size:
+    if crop is None:
+        return size
+    if crop.left + crop.width > size[0] or crop.top + crop.height > size[1]:
+        raise AnimDitherError(
+            f"{name}: --crop {crop.width}x{crop.height}+{crop.left}+{crop.top} reaches outside "
+            f"the {size[0]}x{size[1]} picture; choose a part inside it"
+        )
+    return crop.width, crop.height
+
+
+def fitted_size(name: str, size: Size, width: int | None, height: int | None) -> Size:
+    """The largest size of the same aspect within the sides that are given."""
+    sides = zip((width, height), size, strict=True)
+    factor = min((Fraction(limit, side) for limit, side in sides if limit), default=Fraction(1))
+    fitted = max(1, round(size[0] * factor)), max(1, round(size[1] * factor))
+    check_frame_size(name, *fitted)
+    return fitted
+
+
+def cropped(name: str, pixels: Pixels, crop: Rect | None) -> Pixels:
+    cropped_size(name, size_of(pixels), crop)
+    return np.ascontiguousarray(pixels[crop.slices]) if crop else pixels
+
+
+def resized(pixels: Pixels, size: Size) -> Pixels:
+    """Pillow weighs colours by their alpha, so transparent pixels leave no dark fringe."""
+    if size_of(pixels) == size:
+        return pixels
+    return zero_transparent(
+        np.asarray(Image.fromarray(pixels).resize(size, Image.Resampling.LANCZOS))
+    )
+
+
+def fitted(name: str, pixels: Pixels, width: int | None, height: int | None) -> Pixels:
+    return resized(pixels, fitted_size(name, size_of(pixels), width, height))
+
+
+def resize(clip: Clip, width: int | None = None, height: int | None = None) -> Clip:
+    """Fit the clip inside the sides that are given, keeping its aspect."""
+    return map_pixels(clip, lambda pixels: fitted(clip.name, pixels, width, height))
+
+
+def reframe(clip: Clip, settings: Settings) -> Clip:
+    """Apply `--crop`, then `--width` and `--height`."""
+    part = map_pixels(clip, lambda pixels: cropped(clip.name, pixels, settings.crop))
+    return resize(part, settings.width, settings.height)
+
+
+def centered(pixels: Pixels, canvas: Size) -> Pixels:
+    """The picture in the middle of a transparent canvas."""
+    width, height = size_of(pixels)
+    if width > canvas[0] or height > canvas[1]:  # A PNG may say after its pixels that it is turned.
+        return centered(fitted("", pixels, *canvas), canvas)
+    if (width, height) == canvas:
+        return pixels
+    result = np.zeros((canvas[1], canvas[0], 4), np.uint8)
+    place = Rect((canvas[0] - width) // 2, (canvas[1] - height) // 2, width, height)
+    result[place.slices] = pixels
+    return result
+
+
+def pad(clip: Clip, canvas: Size) -> Clip:
+    return replace(map_pixels(clip, lambda pixels: centered(pixels, canvas)), opaque=False)
+
+
+def shared_canvas(sizes: list[tuple[str, Size]], settings: Settings) -> Size | None:
+    """The canvas for these named pictures, already resized; None when they need none."""
+    first_name, first = sizes[0]
+    for name, size in sizes:
+        if size != first:
+            if not (settings.width and settings.height):
+                raise mixed_sizes(name, size, first_name, first)
+            return max(size[0] for _, size in sizes), max(size[1] for _, size in sizes)
+    return None
+
+
+def mixed_sizes(name: str, size: Size, first_name: str, first: Size) -> AnimDitherError:
+    return AnimDitherError(
+        f"{name} comes out {size[0]}x{size[1]} but {first_name} {first[0]}x{first[1]}; "
+        "give both --width and --height to fit every frame on one canvas"
+    )
+
+
+def cells(name: str, sheet: Pixels, cell: Size, notify: Notify) -> list[Pixels]:
+    """A sheet's cells, row by row, without the empty ones at the end."""
+    (width, height), (sheet_width, sheet_height) = cell, size_of(sheet)
+    columns, rows = sheet_width // width, sheet_height // height
+    if not (columns and rows):
+        raise AnimDitherError(
+            f"{name}: --grid {width}x{height} is larger than the {sheet_width}x{sheet_height} "
+            "sheet; give the size of one cell in pixels"
+        )
+    if sheet[rows * height :].any() or sheet[:, columns * width :].any():
+        notify(
+            f"{name}: --grid {width}x{height} does not divide the {sheet_width}x{sheet_height} "
+            "sheet; the rest at the right and bottom is left out"
+        )
+    found = [
+        sheet[Rect(column * width, row * height, width, height).slices]
+        for row in range(rows)
+        for column in range(columns)
+    ]
+    while len(found) > 1 and not found[-1].any():
+        found.pop()
+    return found

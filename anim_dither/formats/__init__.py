@@ -1,0 +1,1 @@
+"""What a file format's reader and its writer share."""

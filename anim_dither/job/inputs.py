@@ -1,0 +1,58 @@
+"""A job's one reading: the inputs as separate animations, as one clip, or both."""
+
+from contextlib import ExitStack
+from typing import NamedTuple
+
+from anim_dither.edit.alpha import fit_alpha
+from anim_dither.edit.spool import spooled
+from anim_dither.job.advice import timed_apart
+from anim_dither.job.targets import Target, limits_of
+from anim_dither.model.clip import Clip
+from anim_dither.model.palette import Palette
+from anim_dither.model.scan import ScannedClip
+from anim_dither.options.settings import Settings
+from anim_dither.palette import given_palette
+from anim_dither.pipeline import first_pass, scan
+from anim_dither.read import Source, join, read_clip, read_clips
+from anim_dither.runtime.report import Notify, Reporter
+
+_MOST_SPOOLS = 64  # Each holds a file open, and some systems allow only 256.
+
+
+class Footage(NamedTuple):
+    """`parts` are an atlas's animations. Every other format plays `whole`."""
+
+    parts: list[ScannedClip]
+    whole: ScannedClip | None
+
+
+def open_clips(
+    source: Source, targets: list[Target], settings: Settings, notify: Notify
+) -> list[Clip]:
+    """One for each animation if an atlas needs them apart; otherwise just one."""
+    outputs = [target.path for target in targets]
+    if any(target.is_atlas for target in targets):
+        return read_clips(source, settings, notify, outputs)
+    return [read_clip(source, settings, notify, outputs)]
+
+
+def scan_inputs(
+    clips: list[Clip],
+    targets: list[Target],
+    settings: Settings,
+    reporter: Reporter,
+    cleanup: ExitStack,
+) -> tuple[Footage, Palette]:
+    """The first pass, which also keeps the decoded frames for later ones."""
+    outputs = limits_of(targets, settings)
+    kept = [cleanup.enter_context(spooled(clip)) for clip in clips[:_MOST_SPOOLS]]
+    clips = kept + clips[_MOST_SPOOLS:]
+    if len(clips) == 1 or all(target.is_atlas or not target.format for target in targets):
+        parts, palette = first_pass(clips, outputs, settings, reporter)
+        return Footage(parts, parts[0] if len(parts) == 1 else None), palette
+    for text in timed_apart(settings):
+        reporter.notice(text)
+    # Joining may add a transparent border, so it is the joined clip's colours that are counted.
+    (whole,), palette = first_pass([join(clips, settings)], outputs, settings, reporter)
+    clips = [fit_alpha(clip, outputs, given_palette(settings), reporter.notice) for clip in clips]
+    return Footage([ScannedClip(clip, scan(clip)) for clip in clips], whole), palette

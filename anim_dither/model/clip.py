@@ -1,0 +1,111 @@
+"""Frames and clips: what the read stage hands to every other stage."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Pixels: TypeAlias = NDArray[np.uint8]
+"""(height, width, 4) upright sRGB with straight alpha, C-contiguous. Transparent is all zeros."""
+
+Indices: TypeAlias = NDArray[np.uint8]
+"""(height, width) positions in a palette."""
+
+Mask: TypeAlias = NDArray[np.bool_]
+
+
+OPAQUE = 0xFF000000
+"""A packed pixel is opaque when it is at least this."""
+
+
+class Rect(NamedTuple):
+    """A rectangle of pixels; false when it is empty."""
+
+    left: int = 0
+    top: int = 0
+    width: int = 0
+    height: int = 0
+
+    @classmethod
+    def around(cls, mask: Mask) -> "Rect":
+        """The smallest rectangle that covers every true pixel."""
+        rows = np.flatnonzero(mask.any(axis=1))
+        if not rows.size:
+            return cls()
+        top, bottom = int(rows[0]), int(rows[-1]) + 1
+        columns = np.flatnonzero(mask[top:bottom].any(axis=0))
+        left, right = int(columns[0]), int(columns[-1]) + 1
+        return cls(left, top, right - left, bottom - top)
+
+    def __bool__(self) -> bool:
+        return self.width > 0 and self.height > 0
+
+    @property
+    def slices(self) -> tuple[slice, slice]:
+        """Rows and columns, for `picture[rect.slices]`."""
+        return slice(self.top, self.top + self.height), slice(self.left, self.left + self.width)
+
+    def union(self, other: "Rect") -> "Rect":
+        """The smallest rectangle that covers both."""
+        if not (self and other):
+            return self or other
+        left, top = min(self.left, other.left), min(self.top, other.top)
+        right = max(self.left + self.width, other.left + other.width)
+        bottom = max(self.top + self.height, other.top + other.height)
+        return Rect(left, top, right - left, bottom - top)
+
+
+@dataclass(frozen=True, eq=False)
+class Frame:
+    """One picture and the seconds for which it shows. Nobody writes to `pixels`."""
+
+    pixels: Pixels
+    duration: Fraction
+
+
+@dataclass(frozen=True, eq=False)
+class Clip:
+    """At least one frame, all of one size. Every iteration starts again from the first.
+
+    Attributes:
+        name: The input as the user named it, for messages.
+        frames: Starts one pass. Closing the generator frees whatever the pass holds.
+        plays: How often the input says that it plays; 0 is endless.
+        opaque: True when the input cannot hold transparency, which saves looking for any.
+        expected_frames: A guess for progress bars, never for timing.
+        files: Every file that a pass reads, so that no output replaces one.
+        title: The animation's own name, if its file holds several.
+        timed: False when the file gives no durations, so that `--fps` is its rate.
+    """
+
+    name: str
+    frames: Callable[[], Generator[Frame, None, None]]
+    plays: int = 0
+    opaque: bool = False
+    expected_frames: int | None = None
+    files: tuple[Path, ...] = ()
+    title: str = ""
+    timed: bool = True
+
+    def __iter__(self) -> Generator[Frame, None, None]:
+        return self.frames()
+
+
+def packed(colors: NDArray[np.uint8]) -> NDArray[np.uint32]:
+    """RGBA values as one number each, without a copy, to compare whole colours at once."""
+    return colors.view("<u4")[..., 0]
+
+
+def differing(one: Pixels, other: Pixels) -> Mask:
+    changed: Mask = packed(one) != packed(other)
+    return changed
+
+
+def choose(mask: Mask, where_true: Indices | np.uint8, otherwise: Indices) -> Indices:
+    """`np.where` for bytes. It has no branches, which makes it ten times as fast on noise."""
+    chosen: Indices = otherwise ^ ((otherwise ^ where_true) * mask.view(np.uint8))
+    return chosen

@@ -1,0 +1,102 @@
+"""What the delta stage hands to a writer, and what the writer hands back."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anim_dither.model.clip import Indices, Mask, Pixels, Rect
+
+CELL = 4
+"""Sensitivity is judged in square cells this many pixels wide."""
+
+LARGE_FRAME = 2**19
+"""From this many pixels on, a wait is long enough to trade a few percent of bytes for time."""
+
+# A dither whose error is worth this many bits a pixel, or this many squared levels, is coarse.
+_COARSE_BITS, _COARSE_ERROR = 25, 1200
+
+
+def is_coarse(distortion: NDArray[np.float32], weights: NDArray[np.float32]) -> Mask:
+    """The cells whose dots are the look of the palette, not an error. See `ErrorBudget`."""
+    return distortion > np.minimum(weights[..., 3] * _COARSE_ERROR, _COARSE_BITS)
+
+
+def to_pixels(cells: Mask, shape: tuple[int, ...]) -> Mask:
+    """Each cell's value for all its pixels, in a frame of this (height, width)."""
+    four_of_each = (cells.astype(np.uint32) * np.uint32(0x01010101)).view(np.bool_)
+    return four_of_each[:, : shape[1]].repeat(CELL, axis=0)[: shape[0]]
+
+
+@dataclass(frozen=True, eq=False)
+class ErrorBudget:
+    """How far a writer may stray from a delta's picture to save bytes.
+
+    Attributes:
+        target: The colours that errors are measured against.
+        free: The pixels that may differ from the picture. All others must show it exactly.
+        moved: The pixels that the promise of stability would let change: `free`, and those held.
+        weights: (cell rows, cell columns, 4): the bits that a squared unit of error is worth. The
+            first three are for blurred error on each perceptual axis, the last for the lightness
+            or alpha of one pixel alone.
+        distortion: For each cell, what the dither's own error is worth, in bits a pixel.
+    """
+
+    target: Pixels
+    free: Mask
+    moved: Mask
+    weights: NDArray[np.float32]
+    distortion: NDArray[np.float32]
+
+
+@dataclass(frozen=True, eq=False)
+class Delta:
+    """One frame, as a change to the canvas that the viewer has.
+
+    Attributes:
+        picture: The whole frame as it should be seen, as palette indices.
+        changed: Where the picture differs from the canvas; everywhere in the first frame.
+        rect: The bounds of `changed`; empty when nothing changed.
+        duration: Seconds.
+        source_frames: How many identical frames of the source it stands for.
+        canvas: What it is drawn on; None for the first frame.
+        vanishing: The bounds of the pixels that turn transparent in the next frame.
+        freedom: For the package's own writers; None when the picture must be shown exactly.
+    """
+
+    picture: Indices
+    changed: Mask
+    rect: Rect
+    duration: Fraction
+    source_frames: int = 1
+    canvas: Indices | None = None
+    vanishing: Rect = field(default_factory=Rect)
+    freedom: ErrorBudget | None = None
+
+    @property
+    def indices(self) -> Indices:
+        """The picture inside the rectangle."""
+        return self.picture[self.rect.slices]
+
+    @property
+    def mask(self) -> Mask:
+        """Which pixels inside the rectangle changed."""
+        return self.changed[self.rect.slices]
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """What a writer really put in the file for one delta.
+
+    Attributes:
+        rect: Where it is drawn.
+        indices: The rectangle's pixels.
+        keep_index: The index that leaves the canvas's pixel alone, if the patch has one.
+        erase_after: Whether the rectangle turns transparent when the frame's time is up.
+    """
+
+    rect: Rect
+    indices: Indices
+    keep_index: int | None = None
+    erase_after: bool = False

@@ -1,0 +1,1 @@
+"""Every option, and the parsers of their values."""

@@ -1,0 +1,220 @@
+"""Every option, declared once for the Python API and the command line."""
+
+import difflib
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Generic, TypeAlias, TypeVar
+
+from numpy.typing import ArrayLike
+
+from anim_dither.errors import SettingsError
+from anim_dither.model.clip import Rect
+from anim_dither.model.limits import MAX_COLORS, MAX_FPS, MAX_SIDE
+from anim_dither.model.palette import Palette
+from anim_dither.options import parsers
+
+T = TypeVar("T")
+
+CurveFunction: TypeAlias = Callable[[int, int], ArrayLike]
+"""(width, height) -> every (x, y) of that rectangle once, in visiting order."""
+
+DitherFunction: TypeAlias = Callable[[Any, Any], ArrayLike]
+"""((height, width, 4) pixels, Palette) -> (height, width) indices."""
+
+SettingValue: TypeAlias = (
+    str | float | Fraction | os.PathLike[str] | Iterable[Any] | Callable[..., ArrayLike] | None
+)
+"""What a keyword may be. Each option's parser checks the rest."""
+
+# The default comes first. Each dither is the module of its name in `dither/`.
+DITHERS = ("riemersma", "article", "floyd-steinberg", "bayer", "none")
+CURVES = ("hilbert", "peano", "sierpinski", "serpentine")
+
+DEFAULT_QUALITY = 70
+EXACT_QUALITY = 100
+DEFAULT_TILE = 16
+_LONGEST_QUOTE = 60  # Keeps an error about a huge value on one line.
+
+
+def _choices(names: tuple[str, ...]) -> str:
+    return f"{names[0]} (default), {', '.join(names[1:-1])} or {names[-1]}"
+
+
+class Option(Generic[T]):
+    """One field of `Settings`: its default, its parser and its entry in `--help`."""
+
+    def __init__(
+        self,
+        group: str,
+        metavar: str,
+        parse: parsers.ValueParser[T],
+        text: str,
+        default: Any = None,
+    ) -> None:
+        self.group = group
+        self.metavar = metavar
+        self.parse = parse
+        self.text = text
+        self.default = default
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+        self.flag = ("--no-" if self.default is True else "--") + name.replace("_", "-")
+
+    def __get__(self, settings: object, owner: type | None = None) -> T:
+        value: T = self.default if settings is None else vars(settings)[self.name]
+        return value
+
+    def __set__(
+        self, settings: object, value: T | str | float | os.PathLike[str] | Iterable[Any] | None
+    ) -> None:
+        try:
+            vars(settings)[self.name] = self.default if value is None else self.parse(value)
+        except ValueError as error:
+            quoted = " ".join(str(value).split())[:_LONGEST_QUOTE]
+            raise SettingsError(f"{self.flag} cannot be '{quoted}': {error}") from None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The options of a conversion, named like the flags; `--no-hold` is `hold=False`.
+
+    A value may be text as on the command line (`"8MB"`, `"0:01.5"`) or a plain Python value.
+    None is the default, which often depends on the input. A bad value raises `SettingsError`.
+    """
+
+    # fmt: off
+    width: Option[int | None] = Option(
+        "picture", "PIXELS", parsers.whole(1, MAX_SIDE), "fit to this width, keeping the aspect")
+    height: Option[int | None] = Option(
+        "picture", "PIXELS", parsers.whole(1, MAX_SIDE),
+        "fit to this height; with --width, fit inside both")
+    crop: Option[Rect | None] = Option(
+        "picture", "WxH+X+Y", parsers.rectangle, "keep this part of the input, before resizing")
+    scale: Option[int] = Option(
+        "picture", "N", parsers.whole(1, 64), "enlarge each pixel N times, after dithering", 1)
+    matte: Option[parsers.Color | None] = Option(
+        "picture", "COLOR", parsers.color, "put this colour behind transparent pixels")
+    alpha_threshold: Option[int | None] = Option(
+        "picture", "1..255", parsers.whole(1, 255),
+        "alpha below this becomes transparent, the rest solid (a GIF uses 128)")
+
+    fps: Option[Fraction | None] = Option(
+        "time", "RATE", parsers.number(0.001, MAX_FPS),
+        "the rate of stills (default 10); resamples anything else")
+    start: Option[Fraction | None] = Option(
+        "time", "TIME", parsers.seconds, "skip the input up to here: 1.5, 1500ms or 0:01.5")
+    end: Option[Fraction | None] = Option(
+        "time", "TIME", parsers.seconds, "stop at this time of the input")
+    speed: Option[Fraction | None] = Option(
+        "time", "FACTOR", parsers.number(0.001, 10000), "play this many times as fast")
+    delays: Option[tuple[Fraction, ...] | None] = Option(
+        "time", "MS,MS,...", parsers.milliseconds, "each frame's delay; the last one repeats")
+    end_hold: Option[Fraction | None] = Option(
+        "time", "TIME", parsers.seconds, "show the last frame this much longer")
+    bounce: Option[bool] = Option(
+        "time", "", parsers.switch, "play forward, then backward", False)
+    plays: Option[int | None] = Option(
+        "time", "N", parsers.whole(0, 65536),
+        "how often to play; 0 is endless (default: as the input, or endless)")
+
+    colors: Option[int | None] = Option(
+        "palette", "2..256", parsers.whole(2, MAX_COLORS),
+        "the most colours to use; transparency counts as one (default 255)")
+    palette: Option[str | tuple[tuple[int, ...], ...] | None] = Option(
+        "palette", "FILE_OR_NAME", parsers.palette_source,
+        "use these colours: a palette file, a swatch image, or bw, gray4, gray16, gameboy, cga, "
+        "ega, pico8 or websafe")
+    fixed_color: Option[tuple[parsers.Color, ...]] = Option(
+        "palette", "COLOR", parsers.colors, "keep this exact colour; may be repeated", ())
+
+    dither: Option[str | DitherFunction] = Option(
+        "dither", "NAME",
+        parsers.one_of(*DITHERS, otherwise=parsers.function), _choices(DITHERS), DITHERS[0])
+    strength: Option[Fraction | None] = Option(
+        "dither", "0..2", parsers.number(0, 2),
+        "how much of an error is passed on (default: suits the palette)")
+    queue: Option[int | None] = Option(
+        "dither", "N", parsers.whole(0, 256),
+        "how many errors are remembered; 0 is one unlimited sum (default: suits the palette)")
+    ratio: Option[Fraction | None] = Option(
+        "dither", "R", parsers.number(1, 65536),
+        "the newest error's weight over the oldest's (default: suits the palette)")
+    decay: Option[str | tuple[float, ...]] = Option(
+        "dither", "NAME",
+        parsers.one_of("exponential", "linear", "flat", otherwise=parsers.weights),
+        "how weights fall with age: exponential (default), linear or flat", "exponential")
+    curve: Option[str | CurveFunction] = Option(
+        "dither", "NAME",
+        parsers.one_of(*CURVES, otherwise=parsers.function), _choices(CURVES), CURVES[0])
+    tile: Option[int] = Option(
+        "dither", "PIXELS", parsers.whole(0, 1024),
+        f"errors stay inside tiles this wide (default {DEFAULT_TILE}); 0 is one unbroken curve",
+        DEFAULT_TILE)
+
+    quality: Option[int | None] = Option(
+        "size", "1..100", parsers.whole(1, 100),
+        f"lower is smaller (default {DEFAULT_QUALITY}, or 100 when the colours fit the palette)")
+    max_size: Option[int | None] = Option(
+        "size", "SIZE", parsers.byte_count, "stay within this size: 8MB, 500kB, 2MiB or bytes")
+    hold: Option[bool] = Option(
+        "size", "", parsers.switch, "repaint still pixels too, to see a dither's raw behaviour",
+        True)
+
+    grid: Option[tuple[int, int] | None] = Option(
+        "sheets", "WxH", parsers.size, "cut an input sheet into cells of this size")
+    layout: Option[str] = Option(
+        "sheets", "NAME", parsers.one_of("packed", "grid", "row"), "packed (default), grid or row",
+        "packed")
+    trim: Option[bool] = Option(
+        "sheets", "", parsers.switch, "keep each frame's transparent border", True)
+    keep_duplicates: Option[bool] = Option(
+        "sheets", "", parsers.switch, "give equal frames a cell each", False)
+    padding: Option[int | None] = Option(
+        "sheets", "PIXELS", parsers.whole(0, 256),
+        "transparent space around each cell (default 2 when packed, else 0)")
+    extrude: Option[int] = Option(
+        "sheets", "PIXELS", parsers.whole(0, 256), "repeat each cell's edge this far outward", 0)
+    max_texture: Option[int | None] = Option(
+        "sheets", "PIXELS", parsers.whole(1, MAX_SIDE),
+        "a page's longest side (default 8192); what is left goes on further pages")
+    power_of_two: Option[bool] = Option(
+        "sheets", "", parsers.switch, "round each page's sides up to a power of two", False)
+
+    format: Option[str | None] = Option(
+        "run", "NAME", str, "the format of `-o -`, or of a name with no known ending: gif, ...")
+    threads: Option[int | None] = Option(
+        "run", "N", parsers.whole(1, 256), "worker threads (default: one for each core)")
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        if self.end is not None and self.end <= (self.start or 0):
+            raise SettingsError("--end is not after --start, so the time range is empty")
+        if self.colors is not None and len(set(self.fixed_color)) > self.colors:
+            raise SettingsError("--fixed-color names more colours than --colors allows; raise it")
+
+    @classmethod
+    def from_keywords(cls, keywords: Mapping[str, Any]) -> "Settings":
+        """Like `Settings(**keywords)`, with a helpful error for a misspelt name."""
+        for name in keywords.keys() - OPTIONS.keys():
+            close = difflib.get_close_matches(name, OPTIONS, n=1)
+            way_out = f"did you mean '{close[0]}'?" if close else "see anim_dither.Settings"
+            raise SettingsError(f"there is no setting '{name}'; {way_out}")
+        return cls(**keywords)
+
+    def quality_for(self, palette: Palette) -> int:
+        """Colours that fit are kept exactly, unless the user asks for less."""
+        if self.dither == "article":
+            return EXACT_QUALITY
+        return self.quality or (EXACT_QUALITY if palette.exact else DEFAULT_QUALITY)
+
+    def given(self) -> list[Option[Any]]:
+        """The options that are not at their default."""
+        return [option for name, option in OPTIONS.items() if getattr(self, name) != option.default]
+
+
+OPTIONS: dict[str, Option[Any]] = {
+    name: option for name, option in vars(Settings).items() if isinstance(option, Option)
+}

@@ -1,0 +1,1 @@
+"""Sprite atlases: a JSON file and its pages."""

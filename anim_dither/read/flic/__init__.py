@@ -1,0 +1,1 @@
+"""Autodesk Animator's FLI, FLC and CEL files."""

@@ -1,0 +1,149 @@
+"""Reading GIF: the blocks are walked here, and Pillow undoes the LZW."""
+
+import struct
+from collections import deque
+from collections.abc import Iterator
+from fractions import Fraction
+from io import BufferedReader
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from PIL import Image
+
+from anim_dither.edit.passes import Frames
+from anim_dither.model.clip import Clip, Rect
+from anim_dither.model.limits import check_frame_size
+from anim_dither.read.damage import decoding, read_exactly
+from anim_dither.read.image.layers import Disposal, Layer, play
+from anim_dither.runtime.report import Notify
+
+SIGNATURES = (b"GIF87a", b"GIF89a")
+
+_EXTENSION, _IMAGE, _TRAILER = b"!", b",", b";"
+_CONTROL, _APPLICATION = b"\xf9", b"\xff"
+_LOOP_BLOCKS = (b"NETSCAPE2.0", b"ANIMEXTS1.0")
+_HAS_TABLE, _INTERLACED = 0x80, 0x40
+_DISPOSALS = {2: Disposal.ERASE, 3: Disposal.RESTORE, 4: Disposal.RESTORE}  # 4: old encoders' 3.
+
+
+class _Control(NamedTuple):
+    disposal: Disposal = Disposal.KEEP
+    delay: Fraction = Fraction(0)
+    transparent_index: int | None = None
+
+
+class _Picture(NamedTuple):
+    rect: Rect
+    control: _Control
+    table: bytes = b""
+    interlaced: bool = False
+    code_size: int = 0
+    codes: bytes = b""
+
+
+class _Walk:
+    """One walk through a file. `plays` and `has_trailer` are known once `pictures` has ended."""
+
+    def __init__(self, file: BufferedReader) -> None:
+        self._file = file
+        width, height, flags = struct.unpack("<6xHHB2x", read_exactly(file, 13))
+        self.size: tuple[int, int] = width, height
+        self.plays: int | None = None
+        self.has_trailer = False
+        self._global_table = self._table(flags)
+
+    def pictures(self) -> Iterator[_Picture]:
+        control = _Control()
+        while (kind := self._file.read(1)) not in (b"", _TRAILER):
+            if kind == _EXTENSION:
+                control = self._extension() or control
+            elif kind == _IMAGE:
+                yield self._picture(control)
+                control = _Control()
+            elif kind != b"\0":  # Some encoders pad between blocks.
+                raise ValueError("a block of no known kind")
+        self.has_trailer = kind == _TRAILER
+
+    def _picture(self, control: _Control) -> _Picture:
+        *place, flags = struct.unpack("<4HB", read_exactly(self._file, 9))
+        rect = Rect(*place)
+        if not rect and self._file.peek(1).startswith(_TRAILER):  # No pixels, and no data either.
+            return _Picture(rect, control)
+        table = self._table(flags) or self._global_table
+        code_size = read_exactly(self._file, 1)[0]
+        return _Picture(rect, control, table, bool(flags & _INTERLACED), code_size, self._blocks())
+
+    def _extension(self) -> _Control | None:
+        label, blocks = read_exactly(self._file, 1), self._blocks()
+        if label == _CONTROL:
+            flags, delay, index = struct.unpack_from("<xBHB", blocks)
+            disposal = _DISPOSALS.get(flags >> 2 & 7, Disposal.KEEP)
+            return _Control(disposal, Fraction(delay, 100), index if flags & 1 else None)
+        if label == _APPLICATION and blocks[1:12] in _LOOP_BLOCKS and blocks[12:14] == b"\3\1":
+            repeats = int.from_bytes(blocks[14:16], "little")
+            self.plays = repeats + 1 if repeats else 0
+        return None
+
+    def _table(self, flags: int) -> bytes:
+        return read_exactly(self._file, 6 << (flags & 7)) if flags & _HAS_TABLE else b""
+
+    def _blocks(self) -> bytes:
+        """A run of sub-blocks, with their length bytes."""
+        blocks = [read_exactly(self._file, 1)]
+        while length := blocks[-1][-1]:
+            blocks.append(read_exactly(self._file, length + 1))
+        return b"".join(blocks)
+
+
+def open_gif(path: Path, name: str, notify: Notify) -> Clip:
+    with decoding(name), path.open("rb") as file:
+        walk = _Walk(file)
+        check_frame_size(name, *walk.size)
+        outline = [(picture.rect, picture.control) for picture in walk.pictures()]
+        if not (outline or walk.has_trailer):
+            raise EOFError("it ends before its first picture")
+    if not walk.has_trailer:
+        notify(f"{name}: it has no end mark, so it may be cut short; check the result")
+    for rect, _ in outline:
+        check_frame_size(name, rect.width or 1, rect.height or 1)
+    # A still of more than 256 colours is stored as untimed tiles that together fill the screen.
+    is_tiled = (
+        walk.plays is None
+        and all(control == _Control() for _, control in outline)
+        and sum(rect.width * rect.height for rect, _ in outline) <= walk.size[0] * walk.size[1]
+    )
+
+    def frames() -> Frames:
+        with decoding(name), path.open("rb") as file:
+            pictures = _Walk(file).pictures() if outline else [_Picture(Rect(), _Control())]
+            played = play(walk.size, map(_layer, pictures))
+            yield from deque(played, maxlen=1) if is_tiled else played
+
+    plays = 1 if walk.plays is None else walk.plays
+    count = 1 if is_tiled else max(1, len(outline))
+    return Clip(name, frames, plays, expected_frames=count, files=(path,))
+
+
+def frame_ends(path: Path) -> list[int]:
+    """The offset at which each stored picture ends."""
+    with decoding(str(path)), path.open("rb") as file:
+        return [file.tell() for _ in _Walk(file).pictures()]
+
+
+def _layer(picture: _Picture) -> Layer:
+    rect, control = picture.rect, picture.control
+    colors = np.zeros((256, 4), np.uint8)
+    colors[: len(picture.table) // 3, :3] = np.frombuffer(picture.table, np.uint8).reshape(-1, 3)
+    colors[:, 3] = 255
+    if control.transparent_index is not None:
+        colors[control.transparent_index] = 0
+    indices = np.zeros((0, 0), np.uint8)
+    if rect:
+        if not picture.table:
+            raise ValueError("a picture has no colours")
+        lzw = picture.code_size, picture.interlaced, -1
+        indices = np.asarray(Image.frombytes("P", rect[2:], picture.codes, "gif", lzw))
+    blends = control.transparent_index is not None
+    pixels = colors.take(indices, axis=0)
+    return Layer(pixels, rect.left, rect.top, blends, control.disposal, control.delay)

@@ -1,0 +1,136 @@
+"""Image files: which are stills and which animations, without decoding them yet."""
+
+import io
+from collections.abc import Callable
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from PIL import ExifTags, Image, UnidentifiedImageError
+
+from anim_dither.edit.passes import Frames, Size, first_frame, size_of
+from anim_dither.errors import AnimDitherError
+from anim_dither.formats.png import SIGNATURE as PNG_SIGNATURE
+from anim_dither.model.clip import Clip, Frame, Pixels
+from anim_dither.model.limits import check_frame_size
+from anim_dither.read.damage import decoding
+from anim_dither.read.image import gif, png
+from anim_dither.read.image.layers import browser_delay
+from anim_dither.read.image.pixels import decode_image, from_image
+from anim_dither.runtime.report import Notify
+
+# Pillow knows more, but some are video, some start other programs, and some match any bytes.
+_FORMATS = ("JPEG", "BMP", "PPM", "TIFF", "WEBP", "AVIF", "JPEG2000", "QOI", "DDS", "SGI")
+_WEAK_SIGNATURES = {".tga": "TGA", ".pcx": "PCX", ".ico": "ICO"}  # A video can begin like these.
+_EXTRA_FRAMES_ARE_NOT_TIME = {"MPO", "PSD"}  # Previews, depth maps and layers.
+_CAMERA_RAW = {".dng", ".nef", ".cr2", ".arw", ".pef"}  # TIFFs whose first page is a thumbnail.
+_SIDEWAYS = range(5, 9)  # EXIF orientations that swap width and height.
+_DELAY_DENOMINATOR = 65535  # APNG's delays are fractions of two 16-bit numbers.
+_WEBP_FLAGS_AT, _WEBP_ANIMATED, _WEBP_ALPHA = 20, 0x02, 0x10
+
+
+class Still(NamedTuple):
+    """One picture in a file. A TIFF has one for each page.
+
+    Attributes:
+        timed: For an animation of one frame: itself, with its delay.
+    """
+
+    path: Path
+    name: str
+    size: Size
+    opaque: bool
+    decode: Callable[[], Pixels]
+    timed: Clip | None = None
+
+
+def open_image(path: Path, name: str, head: bytes, notify: Notify) -> Clip | list[Still] | None:
+    """An animation, or the stills in the file; None when it is not an image."""
+    if path.suffix.lower() in _CAMERA_RAW:
+        raise AnimDitherError(f"{name}: raw photos are not read; export it as JPEG, PNG or TIFF")
+    if head.startswith(gif.SIGNATURES):
+        return _unless_single(path, gif.open_gif(path, name, notify))
+    if not head.startswith(PNG_SIGNATURE):
+        return _open_other(path, name, notify)
+    header = png.read_header(path, name)
+    if header.frames is not None:
+        return _unless_single(path, png.open_apng(path, name, header, notify))
+    exif = Image.Exif()
+    with decoding(name):
+        exif.load(header.exif or b"")
+        size = _upright(header.size, exif)
+    return [Still(path, name, size, header.opaque, partial(png.read_png, path, name, notify))]
+
+
+def _unless_single(path: Path, clip: Clip) -> Clip | list[Still]:
+    if clip.expected_frames != 1:
+        return clip
+    (only,) = clip  # A whole pass, which checks the rest of the file too.
+    size = size_of(only.pixels)
+    return [Still(path, clip.name, size, False, lambda: first_frame(clip).pixels, clip)]
+
+
+def _open_other(path: Path, name: str, notify: Notify) -> Clip | list[Still] | None:
+    def decode(page: int) -> Pixels:
+        with decoding(name), path.open("rb") as file:
+            return decode_image(name, file, page, notify)
+
+    def frames() -> Frames:
+        with decoding(name), path.open("rb") as file:
+            yield from image_frames(name, _identify(path, file), notify)
+
+    with decoding(name), path.open("rb") as file:
+        try:
+            image = _identify(path, file)
+        except UnidentifiedImageError:
+            return None
+        check_frame_size(name, *image.size)
+        count = frame_count(image)
+        if count > 1 and image.format != "TIFF":
+            return Clip(name, frames, image_plays(image), expected_frames=count, files=(path,))
+        stills = []
+        for page in range(count):
+            if page:
+                image.seek(page)
+            check_frame_size(name, *image.size)
+            # Pillow turns a TIFF upright itself.
+            size = image.size if image.format == "TIFF" else _upright(image.size, image.getexif())
+            opaque = not image.has_transparency_data
+            stills.append(Still(path, name, size, opaque, partial(decode, page)))
+        return stills
+
+
+def _identify(path: Path, file: BinaryIO) -> Image.Image:
+    head = bytearray(file.read(_WEBP_FLAGS_AT + 1))
+    if head[8:16] == b"WEBPVP8X" and head[-1] & _WEBP_ANIMATED:
+        # Encoders forget this flag when all that is transparent is the canvas around the frames.
+        head[-1] |= _WEBP_ALPHA
+        file = io.BytesIO(head + file.read())
+    weak = _WEAK_SIGNATURES.get(path.suffix.lower())
+    return Image.open(file, formats=[*_FORMATS, weak] if weak else _FORMATS)
+
+
+def _upright(size: Size, exif: Image.Exif) -> Size:
+    return size[::-1] if exif.get(ExifTags.Base.Orientation) in _SIDEWAYS else size
+
+
+def frame_count(image: Image.Image) -> int:
+    return 1 if image.format in _EXTRA_FRAMES_ARE_NOT_TIME else getattr(image, "n_frames", 1)
+
+
+def image_plays(image: Image.Image) -> int:
+    loop = image.info.get("loop")
+    if image.format == "GIF":  # It counts repeats, not plays.
+        return 1 if loop is None else loop and loop + 1
+    return int(loop or 0)
+
+
+def image_frames(name: str, image: Image.Image, notify: Notify) -> Frames:
+    """The frames of an open animation, without an APNG's stand-in for old viewers."""
+    for index in range(bool(image.info.get("default_image")), frame_count(image)):
+        with decoding(name):
+            image.seek(index)
+            pixels = from_image(name, image, notify)
+        delay = Fraction(image.info.get("duration", 0)) / 1000
+        yield Frame(pixels, browser_delay(delay.limit_denominator(_DELAY_DENOMINATOR)))

@@ -1,0 +1,141 @@
+"""Reading PNG and APNG: chunks are checked here, and each picture is decoded as a plain PNG."""
+
+import io
+import itertools
+import struct
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import starmap
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from anim_dither.edit.passes import Frames
+from anim_dither.formats.png import SIGNATURE, checksum, chunk
+from anim_dither.model.clip import Clip, Pixels
+from anim_dither.model.limits import check_frame_size
+from anim_dither.read.damage import decoding, read_exactly
+from anim_dither.read.image.layers import Disposal, Layer, play
+from anim_dither.read.image.pixels import decode_image
+from anim_dither.runtime.report import Notify
+
+# All that changes the picture. Text chunks are left out: large ones make Pillow refuse the file.
+_PICTURE_CHUNKS = {b"IHDR", b"PLTE", b"tRNS", b"iCCP", b"eXIf", b"IDAT"}
+_ANIMATION_CHUNKS = {b"acTL", b"fcTL", b"fdAT"}
+_GREY, _INDEXED = 0, 3
+_HAS_ALPHA = 4  # A bit of the colour type.
+_MOST_PLAYS = 65536  # As many as a GIF can ask for.
+_DISPOSALS = (Disposal.KEEP, Disposal.ERASE, Disposal.RESTORE)
+
+
+class _Chunk(NamedTuple):
+    kind: bytes
+    data: bytes
+
+
+def _chunks(file: BinaryIO) -> Iterator[_Chunk]:
+    """The chunks that matter. Pillow does not compare the checksums of pixel data."""
+    end = file.seek(0, io.SEEK_END)
+    file.seek(len(SIGNATURE))
+    while True:
+        length, kind = struct.unpack(">I4s", read_exactly(file, 8))
+        if kind == b"IEND":
+            return
+        if length > end - file.tell():
+            raise EOFError("it ends too early")
+        data, stored = file.read(length), int.from_bytes(read_exactly(file, 4))
+        if kind in _PICTURE_CHUNKS | _ANIMATION_CHUNKS:
+            if checksum(kind, data) != stored:
+                raise ValueError(f"a wrong checksum in {kind.decode()}")
+            yield _Chunk(kind, data)
+
+
+def _decoded(name: str, chunks: Iterable[_Chunk], notify: Notify) -> Pixels:
+    parts = [SIGNATURE, *starmap(chunk, _grey_key_as_palette(list(chunks))), chunk(b"IEND")]
+    return decode_image(name, io.BytesIO(b"".join(parts)), 0, notify)
+
+
+def _grey_key_as_palette(chunks: list[_Chunk]) -> list[_Chunk]:
+    """Pillow misses the transparent shade of 2- and 4-bit grey, but not that of a palette."""
+    header, *rest = chunks
+    depth, color_type = header.data[8:10]
+    key = next((int.from_bytes(data) for kind, data in rest if kind == b"tRNS"), None)
+    if color_type != _GREY or depth >= 8 or key is None:
+        return chunks
+    shades = range(2**depth)
+    return [
+        _Chunk(b"IHDR", header.data[:9] + bytes([_INDEXED]) + header.data[10:]),
+        _Chunk(b"PLTE", bytes(shade * 255 // shades[-1] for shade in shades for _ in "rgb")),
+        _Chunk(b"tRNS", bytes(0 if shade == key else 255 for shade in shades)),
+        *(chunk for chunk in rest if chunk.kind not in (b"PLTE", b"tRNS")),
+    ]
+
+
+def read_png(path: Path, name: str, notify: Notify) -> Pixels:
+    with decoding(name), path.open("rb") as file:
+        return _decoded(name, (c for c in _chunks(file) if c.kind in _PICTURE_CHUNKS), notify)
+
+
+class Header(NamedTuple):
+    """What comes before the pixels. `frames` is None in a plain PNG."""
+
+    size: tuple[int, int]
+    opaque: bool
+    exif: bytes | None
+    frames: int | None
+    plays: int
+
+
+def read_header(path: Path, name: str) -> Header:
+    with decoding(name), path.open("rb") as file:
+        leading = itertools.takewhile(lambda chunk: chunk.kind != b"IDAT", _chunks(file))
+        before = {chunk.kind: chunk.data for chunk in leading}
+        if next(iter(before), None) != b"IHDR":
+            raise ValueError("it has no header")
+        width, height, color_type = struct.unpack(">IIxB3x", before[b"IHDR"])
+        frames, plays = struct.unpack(">II", before[b"acTL"]) if b"acTL" in before else (None, 0)
+    check_frame_size(name, width, height)
+    opaque = not color_type & _HAS_ALPHA and b"tRNS" not in before
+    return Header((width, height), opaque, before.get(b"eXIf"), frames, plays)
+
+
+def open_apng(path: Path, name: str, header: Header, notify: Notify) -> Clip:
+    def frames() -> Frames:
+        with decoding(name), path.open("rb") as file:
+            yield from play(header.size, _layers(name, _chunks(file), header, notify))
+
+    plays = min(header.plays, _MOST_PLAYS)
+    return Clip(name, frames, plays, expected_frames=header.frames, files=(path,))
+
+
+def _layers(name: str, chunks: Iterator[_Chunk], header: Header, notify: Notify) -> Iterator[Layer]:
+    shared: list[_Chunk] = []
+    control, pixel_data = None, list[_Chunk]()
+    count, sequence = 0, itertools.count()
+    for kind, data in chunks:
+        if kind in (b"fcTL", b"fdAT") and int.from_bytes(data[:4]) != next(sequence):
+            raise ValueError("its frames are out of order")
+        if kind == b"fcTL":
+            if control:
+                yield _layer(name, control, shared + pixel_data, header, notify)
+            control, pixel_data, count = data, [], count + 1
+        elif kind in (b"IDAT", b"fdAT"):  # Before any fcTL, this is a stand-in for old viewers.
+            pixel_data.append(_Chunk(b"IDAT", data if kind == b"IDAT" else data[4:]))
+        elif kind not in (b"acTL", b"eXIf"):
+            shared.append(_Chunk(kind, data))
+    if not control or count != header.frames:
+        raise ValueError(f"it declares {header.frames} frames and holds {count}")
+    yield _layer(name, control, shared + pixel_data, header, notify)
+
+
+def _layer(
+    name: str, control: bytes, chunks: list[_Chunk], header: Header, notify: Notify
+) -> Layer:
+    width, height, left, top, ticks, rate, disposal, blends = struct.unpack(">4x4I2H2B", control)
+    if not (0 < width <= header.size[0] - left and 0 < height <= header.size[1] - top):
+        raise ValueError("a frame lies outside the picture")
+    if disposal >= len(_DISPOSALS) or chunks[-1].kind != b"IDAT":
+        raise ValueError("a frame is incomplete")
+    resized = _Chunk(b"IHDR", struct.pack(">II", width, height) + chunks[0].data[8:])
+    pixels = _decoded(name, [resized, *chunks[1:]], notify)
+    delay = Fraction(ticks, rate or 100)
+    return Layer(pixels, left, top, bool(blends), _DISPOSALS[disposal], delay)

@@ -1,0 +1,129 @@
+"""Running ffmpeg on one local file: its raw output, its log, and its end."""
+
+import os
+import queue
+import re
+import socket
+import subprocess
+import threading
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+
+from anim_dither.edit.passes import Size
+from anim_dither.errors import AnimDitherError
+from anim_dither.model.clip import Pixels
+from anim_dither.model.limits import MAX_PIXELS
+from anim_dither.read.video.ffmpeg_log import LOG_SAMPLES, Log, Stamp
+
+GET_FFMPEG = (
+    "reinstall imageio-ffmpeg, or point IMAGEIO_FFMPEG_EXE at a full build of ffmpeg 7 or newer"
+)
+
+_UNUSABLE = re.compile(r"No such filter|Unrecognized option|Unknown decoder|Option not found")
+_SOCKET_BUFFER = 4 * 2**20  # A 720p frame, where the system allows that much.
+_SOCKET_AS_OUTPUT = os.name == "posix"  # Windows cannot give a child a socket as its output.
+
+
+class Ffmpeg:
+    """One run over the first real video stream (not cover art). Leaving the block ends it.
+
+    `before` and `after` are the options of the input and of the output. The filters in `after`
+    must include `LOG_STAMPS`, and if some frames are dropped later, `LOG_SAMPLES` after that.
+    """
+
+    def __init__(self, path: Path, name: str, before: list[str], after: list[str]) -> None:
+        self.log = Log(sampled=any(LOG_SAMPLES in option for option in after))
+        self._name = name
+        self._stamps: queue.SimpleQueue[Stamp | None] = queue.SimpleQueue()
+        self._arguments = [
+            *("-nostdin", "-nostats", "-loglevel", "repeat+level+info"),
+            *("-protocol_whitelist", "file", "-max_pixels", str(MAX_PIXELS), *before),
+            *("-i", f"file:{path.absolute()}", "-map", "0:V:0", "-fps_mode", "passthrough"),
+            *("-map_metadata", "-1", "-map_chapters", "-1", *after, "pipe:1"),
+        ]
+
+    def __enter__(self) -> Self:
+        # A socket hands over a whole frame in one call. A pipe takes dozens, and after each the
+        # reader queues for the GIL.
+        self._socket: socket.socket | None
+        self._socket, theirs = socket.socketpair() if _SOCKET_AS_OUTPUT else (None, None)
+        try:
+            if theirs:
+                theirs.setblocking(True)
+                theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SOCKET_BUFFER)
+            if self._socket:
+                self._socket.setblocking(True)
+            self._process = subprocess.Popen(
+                [executable(), *self._arguments],
+                stdin=subprocess.DEVNULL,
+                stdout=theirs.fileno() if theirs else subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                env={**os.environ, "AV_LOG_FORCE_NOCOLOR": "1"},
+            )
+        except (OSError, RuntimeError) as error:
+            if self._socket:
+                self._socket.close()
+            cause = getattr(error, "strerror", None) or "none was found"
+            raise AnimDitherError(
+                f"{self._name}: cannot start ffmpeg ({cause}); {GET_FFMPEG}"
+            ) from None
+        finally:
+            if theirs:
+                theirs.close()
+        self._listener = threading.Thread(target=self._listen, name="ffmpeg log", daemon=True)
+        self._listener.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._process.kill()
+        for output in (self._socket, self._process.stdout):
+            if output:
+                output.close()
+        self._process.wait()
+        self._listener.join()
+
+    def next_stamp(self) -> Stamp | None:
+        """Waits for the next delivered frame to be logged. None, once, at the end."""
+        return self._stamps.get()
+
+    def next_pixels(self, size: Size) -> Pixels | None:
+        """Waits for the next RGBA frame. None at the end."""
+        pixels = np.empty((size[1], size[0], 4), np.uint8)
+        rest = pixels.data.cast("B")
+        while rest:
+            if self._socket:
+                count = self._socket.recv_into(rest, 0, socket.MSG_WAITALL)
+            else:
+                count = self._process.stdout.readinto(rest)  # type: ignore[union-attr]
+            if not count:
+                return None
+            rest = rest[count:]
+        return pixels
+
+    def finish(self) -> bool:
+        """Waits for the end and for the whole log. True when ffmpeg reports success."""
+        status = self._process.wait()
+        self._listener.join()
+        if status and self.log.complaint and _UNUSABLE.search(self.log.complaint):
+            raise AnimDitherError(
+                f"{self._name}: this ffmpeg cannot read it ({self.log.complaint}); {GET_FFMPEG}"
+            )
+        return status == 0
+
+    def _listen(self) -> None:
+        assert self._process.stderr
+        try:
+            for line in self._process.stderr:
+                if stamp := self.log.read(line.decode(errors="replace").rstrip("\r\n")):
+                    self._stamps.put(stamp)
+        finally:
+            self._process.stderr.close()
+            self._stamps.put(None)
+
+
+def executable() -> str:
+    import imageio_ffmpeg
+
+    return str(imageio_ffmpeg.get_ffmpeg_exe())

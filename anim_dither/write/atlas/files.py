@@ -1,0 +1,78 @@
+"""The files of an atlas. Each page is an indexed PNG and a JSON that Phaser and PixiJS both load.
+
+Phaser's Aseprite loader wants frames named by number, `duration` and `meta.frameTags`. PixiJS
+wants the hash form, `animations` and `meta.related_multi_packs`. Each ignores the other's fields.
+"""
+
+import itertools
+import json
+from pathlib import Path
+
+from anim_dither.model.clip import Indices, Rect
+from anim_dither.model.palette import Palette
+from anim_dither.write import Staging
+from anim_dither.write.atlas.pages import Page
+from anim_dither.write.atlas.sprites import Sprite
+from anim_dither.write.png import encode_png
+
+
+def page_paths(path: Path, number: int) -> tuple[Path, Path]:
+    """A page's JSON and PNG: hero.json and hero.png, then hero-1.json and hero-1.png."""
+    stem = f"{path.stem}-{number}" if number else path.stem
+    return path.with_name(stem + ".json") if number else path, path.with_name(stem + ".png")
+
+
+def write_atlas(
+    path: Path, pages: list[Page], sheets: list[Indices], palette: Palette, staging: Staging
+) -> None:
+    paths = [page_paths(path, number) for number in range(len(pages))]
+    for page, sheet, (data, image) in zip(pages, sheets, paths, strict=True):
+        further = [other.name for other, _ in paths[1:]] if data == path else []
+        with staging.open(image) as file:
+            file.write(encode_png(sheet, palette))
+        with staging.open(data) as file:
+            # ASCII with escapes reads the same whatever encoding a server declares.
+            text = json.dumps(_description(page, image.name, further), separators=(",", ":"))
+            file.write(text.encode("ascii") + b"\n")
+
+
+def _description(page: Page, image: str, further: list[str]) -> dict[str, object]:
+    runs = [list(run) for _, run in itertools.groupby(page.sprites, lambda one: one.animation)]
+    meta = {
+        "app": "anim-dither",
+        "image": image,
+        "format": "I8",
+        "size": _size(*page.size),
+        "scale": "1",
+        "frameTags": [_tag(run) for run in runs],
+    }
+    return {
+        "frames": {str(one.number): _frame(one, page.places[one.cell]) for one in page.sprites},
+        "animations": {run[0].animation.name: [str(one.number) for one in run] for run in runs},
+        "meta": meta | ({"related_multi_packs": further} if further else {}),
+    }
+
+
+def _frame(sprite: Sprite, place: Rect) -> dict[str, object]:
+    return {
+        "frame": _rect(place),
+        "rotated": False,
+        "trimmed": (place.width, place.height) != sprite.size,
+        "spriteSourceSize": _rect(sprite.kept),
+        "sourceSize": _size(*sprite.size),
+        "duration": sprite.milliseconds,
+    }
+
+
+def _tag(run: list[Sprite]) -> dict[str, object]:
+    name, plays = run[0].animation.name, run[0].animation.plays
+    tag = {"name": name, "from": run[0].number, "to": run[-1].number, "direction": "forward"}
+    return tag | ({"repeat": str(plays)} if plays else {})
+
+
+def _rect(rect: Rect) -> dict[str, int]:
+    return {"x": rect.left, "y": rect.top} | _size(rect.width, rect.height)
+
+
+def _size(width: int, height: int) -> dict[str, int]:
+    return {"w": width, "h": height}

@@ -1,0 +1,104 @@
+import errno
+import subprocess
+import sys
+import tempfile
+import tracemalloc
+from contextlib import closing
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from anim_dither.edit import spool
+from anim_dither.edit.spool import spooled
+from anim_dither.model.clip import Clip, Frame
+from anim_dither.options.settings import Settings
+from anim_dither.read import read_clip
+
+LEVELS = [1, 1, 2, 3, 3, 3, 1]
+EXPECTED = [(level, at + 1) for at, level in enumerate(LEVELS)]
+
+
+class Counted:
+    def __init__(self):
+        self.passes = 0
+        self.clip = Clip("clip", self.frames)
+
+    def frames(self):
+        self.passes += 1
+        for level, duration in EXPECTED:
+            pixels = np.full((4, 4, 4), 255, np.uint8)
+            pixels[3, 3, 0] = level
+            yield Frame(pixels, Fraction(duration))
+
+
+def contents(frames):
+    return [(frame.pixels[3, 3, 0], frame.duration) for frame in frames]
+
+
+def test_later_passes_do_not_decode():
+    source = Counted()
+    with spooled(source.clip) as clip:
+        assert contents(clip) == contents(clip) == EXPECTED
+        assert contents(a for a, _ in zip(clip, clip, strict=True)) == EXPECTED
+    assert source.passes == 1
+
+
+def test_an_unfinished_pass_is_not_taken_for_the_clip():
+    source = Counted()
+    with spooled(source.clip) as clip:
+        with closing(clip.frames()) as unfinished:
+            next(unfinished)
+            assert contents(clip) == EXPECTED
+        assert contents(clip) == contents(clip) == EXPECTED
+    assert source.passes == 3
+
+
+def test_equal_neighbours_are_stored_once():
+    with closing(spool.Spool("clip")) as store:
+        for frame in Counted().frames():
+            store.append(frame)
+        assert (len(store), store.bytes) == (7, 4 * 64)
+
+
+def test_a_clip_that_is_too_large_is_decoded_again(monkeypatch):
+    monkeypatch.setattr(spool, "_MOST_BYTES", 150)
+    source = Counted()
+    with spooled(source.clip) as clip:
+        assert contents(clip) == contents(clip) == EXPECTED
+    assert source.passes == 2
+
+
+def test_a_full_disk_only_costs_time(monkeypatch):
+    def full(**_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(tempfile, "TemporaryFile", full)
+    with spooled(Counted().clip) as clip:
+        assert contents(clip) == contents(clip) == EXPECTED
+
+
+@pytest.mark.parametrize("kind", ["generator", "folder", "video"])
+def test_frames_do_not_pile_up_in_memory(encode, numbered, tmp_path, kind):
+    frames = numbered(100, 256, 256)
+    source = {"generator": iter(frames), "folder": tmp_path}.get(kind)
+    if kind == "video":
+        source = encode("a.mp4", frames, "-preset ultrafast")
+    if kind == "folder":
+        for number, frame in enumerate(frames):
+            Image.fromarray(frame).save(tmp_path / f"{number}.bmp")
+    with spooled(read_clip(source, Settings(bounce=True, threads=2))) as clip:
+        next(clip.frames())  # Imports do not count.
+        tracemalloc.start()
+        counts = [sum(1 for _ in clip) for _ in range(2)]
+        _, peak = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+    assert counts == [198, 198]
+    assert peak < 20 * 256 * 256 * 4
+
+
+def test_the_stage_is_light_to_import():
+    heavy = "{'numba', 'sklearn', 'imageio'} & set(sys.modules)"
+    script = f"import sys, anim_dither.read; print(sorted({heavy}))"
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "[]"
