@@ -40,7 +40,6 @@ def run_job(
         results = [_export(job, footage, target) for target in targets]
         for result in results:
             staging.adopt(result.staging)
-            _warn_if_gif_grew(inputs, result.summary, reporter)
         staging.commit()
     return [result.summary for result in results]
 
@@ -55,13 +54,3 @@ def _export(job: Job, footage: Footage, target: Target) -> Attempt:
         return export_animation(job, footage.whole, target.path, target.format)
     except OSError as error:  # Readers raise our own errors, so this is the output's.
         raise cannot_write(target.path, error) from None
-
-
-def _warn_if_gif_grew(inputs: tuple[Path, ...], summary: Summary, reporter: Reporter) -> None:
-    if summary["format"] == "GIF" and [file.suffix.lower() for file in inputs] == [".gif"]:
-        before = inputs[0].stat().st_size
-        if summary["bytes"] > before:
-            reporter.notice(
-                f"{summary['output']} is larger than {inputs[0]} ({summary['bytes']} bytes against "
-                f"{before}); keep the original, or lower --quality"
-            )

@@ -150,12 +150,33 @@ def _integers(value: object, pattern: str, count: int) -> list[int]:
     return found if len(found) == count else []
 
 
-def size(value: object) -> tuple[int, int]:
-    """`WxH`, or (width, height)."""
-    found = _integers(value, r"(\d+)x(\d+)", 2)
-    if not found or 0 in found:
-        raise ValueError(f"use WxH, such as 32x32, with sides from 1 to {MAX_SIDE}")
-    return found[0], found[1]
+def grid(value: object) -> tuple[int, ...]:
+    """`WxH+MARGIN+SPACING` or such a tuple. It is (width, height) alone if the rest are 0."""
+    pattern = r"(\d+)x(\d+)(?:\+(\d+)(?:\+(\d+))?)?"
+    found = _integers(value, pattern, 4) or _integers(value, pattern, 2)
+    if not found or 0 in found[:2]:
+        raise ValueError(
+            f"use WxH, such as 32x32, with sides from 1 to {MAX_SIDE}; "
+            "32x32+1+2 has a margin of 1 and a spacing of 2"
+        )
+    return tuple(found if any(found[2:]) else found[:2])
+
+
+def bit_depths(value: object) -> tuple[int, int, int]:
+    """`5:6:5`, three numbers, or one for all three channels."""
+    items = value.split(":") if isinstance(value, str) else value
+    try:
+        bits = list(map(whole(1, 8), items if isinstance(items, Iterable) else [items]))
+        red, green, blue = bits * 3 if len(bits) == 1 else bits
+    except ValueError:
+        raise ValueError("use bits from 1 to 8 for red, green and blue, such as 5:5:5") from None
+    return red, green, blue
+
+
+def text(value: object) -> str:
+    if not isinstance(value, str) or not value:
+        raise ValueError("use a name")
+    return value
 
 
 def rectangle(value: object) -> Rect:

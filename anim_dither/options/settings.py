@@ -93,10 +93,15 @@ class Settings:
         "fit to this height; with --width, fit inside both")
     crop: Option[Rect | None] = Option(
         "picture", "WxH+X+Y", parsers.rectangle, "keep this part of the input, before resizing")
+    resample: Option[str] = Option(
+        "picture", "NAME", parsers.one_of("smooth", "nearest"),
+        "how to resize: smooth (default), or nearest, which makes no new colours", "smooth")
     scale: Option[int] = Option(
         "picture", "N", parsers.whole(1, 64), "enlarge each pixel N times, after dithering", 1)
     matte: Option[parsers.Color | None] = Option(
         "picture", "COLOR", parsers.color, "put this colour behind transparent pixels")
+    key_color: Option[parsers.Color | None] = Option(
+        "picture", "COLOR", parsers.color, "make this colour of the input transparent")
     alpha_threshold: Option[int | None] = Option(
         "picture", "1..255", parsers.whole(1, 255),
         "alpha below this becomes transparent, the rest solid (a GIF uses 128)")
@@ -129,6 +134,22 @@ class Settings:
         "ega, pico8 or websafe")
     fixed_color: Option[tuple[parsers.Color, ...]] = Option(
         "palette", "COLOR", parsers.colors, "keep this exact colour; may be repeated", ())
+    local_palettes: Option[bool] = Option(
+        "palette", "", parsers.switch,
+        "let the palette change where that pays, as at a cut (GIF, FLC and FLI)", False)
+    keep_indices: Option[bool] = Option(
+        "palette", "", parsers.switch,
+        "keep indexed input's colour table and every pixel's index; with --palette IMAGE, take "
+        "that image's own table", False)
+    transparent_index: Option[int | None] = Option(
+        "palette", "0..255", parsers.whole(0, MAX_COLORS - 1),
+        "make this entry the transparent one, and add none")
+    color_depth: Option[tuple[int, int, int] | None] = Option(
+        "palette", "R:G:B", parsers.bit_depths,
+        "use only colours that hardware with so many bits a channel shows, such as 5:5:5")
+    fit_tones: Option[bool] = Option(
+        "palette", "", parsers.switch,
+        "spread the picture's lightness over that of --palette", False)
 
     dither: Option[str | DitherFunction] = Option(
         "dither", "NAME",
@@ -157,17 +178,27 @@ class Settings:
     quality: Option[int | None] = Option(
         "size", "1..100", parsers.whole(1, 100),
         f"lower is smaller (default {DEFAULT_QUALITY}, or 100 when the colours fit the palette)")
+    effort: Option[str] = Option(
+        "size", "NAME", parsers.one_of("fast", "normal", "best"),
+        "fast, normal (default) or best: more time for fewer bytes, at the same look", "normal")
     max_size: Option[int | None] = Option(
         "size", "SIZE", parsers.byte_count, "stay within this size: 8MB, 500kB, 2MiB or bytes")
     hold: Option[bool] = Option(
         "size", "", parsers.switch, "repaint still pixels too, to see a dither's raw behaviour",
         True)
 
-    grid: Option[tuple[int, int] | None] = Option(
-        "sheets", "WxH", parsers.size, "cut an input sheet into cells of this size")
+    grid: Option[tuple[int, ...] | None] = Option(
+        "sheets", "WxH[+MARGIN[+SPACING]]", parsers.grid,
+        "cut an input sheet into cells of this size, inside a margin and with space between them")
+    split_rows: Option[bool] = Option(
+        "sheets", "", parsers.switch, "each row of --grid is an animation of its own", False)
+    animation: Option[str | None] = Option(
+        "sheets", "NAME", parsers.text, "take only this animation of an atlas or a sprite")
     layout: Option[str] = Option(
-        "sheets", "NAME", parsers.one_of("packed", "grid", "row"), "packed (default), grid or row",
-        "packed")
+        "sheets", "NAME", parsers.one_of("packed", "grid", "row", "rows"),
+        "packed (default), grid, row, or rows: one animation in each row, in whole cells", "packed")
+    columns: Option[int | None] = Option(
+        "sheets", "N", parsers.whole(1, MAX_SIDE), "lay the cells out in a grid this wide")
     trim: Option[bool] = Option(
         "sheets", "", parsers.switch, "keep each frame's transparent border", True)
     keep_duplicates: Option[bool] = Option(
@@ -185,6 +216,8 @@ class Settings:
 
     format: Option[str | None] = Option(
         "run", "NAME", str, "the format of `-o -`, or of a name with no known ending: gif, ...")
+    clobber: Option[bool] = Option(
+        "run", "", parsers.switch, "refuse to replace any file that is already there", True)
     threads: Option[int | None] = Option(
         "run", "N", parsers.whole(1, 256), "worker threads (default: one for each core)")
     # fmt: on

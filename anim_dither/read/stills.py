@@ -54,13 +54,14 @@ def shaped(name: str, pixels: Pixels, settings: Settings, notify: Notify) -> Ite
         return [fitted(name, part, settings.width, settings.height)]
     return (
         fitted(name, np.ascontiguousarray(cell), settings.width, settings.height)
-        for cell in cells(name, part, settings.grid, notify)
+        for cell in cells(name, part, (settings.grid[0], settings.grid[1]), notify)
     )
 
 
 def shaped_size(name: str, size: Size, settings: Settings) -> Size:
     part = cropped_size(name, size, settings.crop)
-    return fitted_size(name, settings.grid or part, settings.width, settings.height)
+    cell = (settings.grid[0], settings.grid[1]) if settings.grid else part
+    return fitted_size(name, cell, settings.width, settings.height)
 
 
 def at_frame_rate(
