@@ -9,7 +9,7 @@ demo: .venv/.has-package
 	$(BIN)/anim-dither out/balloon.mp4 -o out/balloon.gif
 
 test: .venv/.has-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 8 --dist worksteal
 
 lint: .venv/.has-dev
 	$(BIN)/ruff check .

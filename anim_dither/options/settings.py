@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Generic, TypeAlias, TypeVar
+from typing import Any, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -14,8 +14,7 @@ from anim_dither.model.clip import Rect
 from anim_dither.model.limits import MAX_COLORS, MAX_FPS, MAX_SIDE
 from anim_dither.model.palette import Palette
 from anim_dither.options import parsers
-
-T = TypeVar("T")
+from anim_dither.options.option import Option
 
 CurveFunction: TypeAlias = Callable[[int, int], ArrayLike]
 """(width, height) -> every (x, y) of that rectangle once, in visiting order."""
@@ -35,46 +34,10 @@ CURVES = ("hilbert", "peano", "sierpinski", "serpentine")
 DEFAULT_QUALITY = 70
 EXACT_QUALITY = 100
 DEFAULT_TILE = 16
-_LONGEST_QUOTE = 60  # Keeps an error about a huge value on one line.
 
 
 def _choices(names: tuple[str, ...]) -> str:
     return f"{names[0]} (default), {', '.join(names[1:-1])} or {names[-1]}"
-
-
-class Option(Generic[T]):
-    """One field of `Settings`: its default, its parser and its entry in `--help`."""
-
-    def __init__(
-        self,
-        group: str,
-        metavar: str,
-        parse: parsers.ValueParser[T],
-        text: str,
-        default: Any = None,
-    ) -> None:
-        self.group = group
-        self.metavar = metavar
-        self.parse = parse
-        self.text = text
-        self.default = default
-
-    def __set_name__(self, owner: type, name: str) -> None:
-        self.name = name
-        self.flag = ("--no-" if self.default is True else "--") + name.replace("_", "-")
-
-    def __get__(self, settings: object, owner: type | None = None) -> T:
-        value: T = self.default if settings is None else vars(settings)[self.name]
-        return value
-
-    def __set__(
-        self, settings: object, value: T | str | float | os.PathLike[str] | Iterable[Any] | None
-    ) -> None:
-        try:
-            vars(settings)[self.name] = self.default if value is None else self.parse(value)
-        except ValueError as error:
-            quoted = " ".join(str(value).split())[:_LONGEST_QUOTE]
-            raise SettingsError(f"{self.flag} cannot be '{quoted}': {error}") from None
 
 
 @dataclass(frozen=True, kw_only=True)
