@@ -59,12 +59,30 @@ class Rect(NamedTuple):
         return Rect(left, top, right - left, bottom - top)
 
 
+class Pivot(NamedTuple):
+    """The point by which a game places a sprite, as shares of its width and height."""
+
+    x: Fraction
+    y: Fraction
+
+    def after_crop(self, size: tuple[int, int], kept: Rect) -> "Pivot":
+        """The same point, in the part that is kept of a picture of this (width, height)."""
+        return Pivot(
+            (self.x * size[0] - kept.left) / kept.width, (self.y * size[1] - kept.top) / kept.height
+        )
+
+
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """One picture and the seconds for which it shows. Nobody writes to `pixels`."""
+    """One picture and the seconds for which it shows. Nobody writes to `pixels`.
+
+    Attributes:
+        name: What the atlas that it came from calls it, if it came from one.
+    """
 
     pixels: Pixels
     duration: Fraction
+    name: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +98,8 @@ class Clip:
         files: Every file that a pass reads, so that no output replaces one.
         title: The animation's own name, if its file holds several.
         timed: False when the file gives no durations, so that `--fps` is its rate.
+        pivot: That of all its frames, if the input gives one.
+        texture_scale: An atlas's `meta.scale`: its pixels for each unit of the game's screen.
     """
 
     name: str
@@ -90,6 +110,8 @@ class Clip:
     files: tuple[Path, ...] = ()
     title: str = ""
     timed: bool = True
+    pivot: Pivot | None = None
+    texture_scale: float = 1
 
     def __iter__(self) -> Generator[Frame, None, None]:
         return self.frames()

@@ -3,6 +3,7 @@
 from anim_dither.write.atlas.collector import ATLAS, Collector
 from anim_dither.write.atlas.files import page_paths, write_atlas
 from anim_dither.write.atlas.names import animation_names
+from anim_dither.write.atlas.ownership import owned_files
 from anim_dither.write.atlas.pages import Page, padding_for, paginate
 from anim_dither.write.atlas.remarks import remarks
 from anim_dither.write.atlas.repeats import Album
@@ -16,6 +17,7 @@ __all__ = [
     "Page",
     "animation_names",
     "cut_sprites",
+    "owned_files",
     "padding_for",
     "page_paths",
     "paginate",

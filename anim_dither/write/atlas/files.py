@@ -15,6 +15,8 @@ from anim_dither.write.atlas.pages import Page
 from anim_dither.write.atlas.sprites import Sprite
 from anim_dither.write.png import encode_png
 
+APP = "anim-dither"
+
 
 def page_paths(path: Path, number: int) -> tuple[Path, Path]:
     """A page's JSON and PNG: hero.json and hero.png, then hero-1.json and hero-1.png."""
@@ -39,7 +41,7 @@ def write_atlas(
 def _description(page: Page, image: str, further: list[str]) -> dict[str, object]:
     runs = [list(run) for _, run in itertools.groupby(page.sprites, lambda one: one.animation)]
     meta = {
-        "app": "anim-dither",
+        "app": APP,
         "image": image,
         "format": "I8",
         "size": _size(*page.size),
