@@ -6,7 +6,7 @@ Every function takes the command line's options as keywords; see `Settings`.
 import os
 from collections.abc import Generator, Iterable, Sequence
 from contextlib import closing
-from typing import overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,20 +21,18 @@ from anim_dither.model.clip import Clip, Frame, Indices
 from anim_dither.model.delta import Delta, Patch
 from anim_dither.model.palette import Palette
 from anim_dither.model.summary import Summary
-from anim_dither.options.settings import Settings, SettingValue
+from anim_dither.options.settings import Settings
 from anim_dither.read import Source
 from anim_dither.runtime.report import Reporter, log_notice
 from anim_dither.runtime.workers import Workers
 
 
 @overload
-def convert(source: Source, output: Output, **settings: SettingValue) -> Summary: ...  # type: ignore[overload-overlap]
+def convert(source: Source, output: Output, **settings: Any) -> Summary: ...  # type: ignore[overload-overlap]
 @overload
+def convert(source: Source, output: Sequence[Output], **settings: Any) -> list[Summary]: ...
 def convert(
-    source: Source, output: Sequence[Output], **settings: SettingValue
-) -> list[Summary]: ...
-def convert(
-    source: Source, output: Output | Sequence[Output], **settings: SettingValue
+    source: Source, output: Output | Sequence[Output], **settings: Any
 ) -> Summary | list[Summary]:
     """Do what the command does, and return its summary: one for each output, if given a list.
 
@@ -54,19 +52,19 @@ def convert(
     return run_job(source, output, chosen, Reporter())
 
 
-def read_clip(source: Source, **settings: SettingValue) -> Clip:
+def read_clip(source: Source, **settings: Any) -> Clip:
     """The read stage: upright sRGB RGBA frames with exact durations, decoded on each iteration."""
     return read.read_clip(source, Settings.from_keywords(settings), log_notice)
 
 
-def build_palette(source: Source, **settings: SettingValue) -> Palette:
+def build_palette(source: Source, **settings: Any) -> Palette:
     """The palette stage: one palette for a whole clip, exact if its colours fit."""
     chosen = Settings.from_keywords(settings)
     clip = read.read_clip(source, chosen, log_notice)
     return pipeline.first_pass([clip], [], chosen, Reporter())[1]
 
 
-def dither_frame(frame: Frame | ArrayLike, palette: Palette, **settings: SettingValue) -> Indices:
+def dither_frame(frame: Frame | ArrayLike, palette: Palette, **settings: Any) -> Indices:
     """The dither stage: one picture's (height, width) palette indices."""
     chosen = Settings.from_keywords(settings)
     picture = frame.pixels if isinstance(frame, Frame) else np.asarray(frame)
@@ -74,9 +72,7 @@ def dither_frame(frame: Frame | ArrayLike, palette: Palette, **settings: Setting
     return make_ditherer(palette, chosen)(first.pixels)
 
 
-def iter_deltas(
-    source: Source, palette: Palette, **settings: SettingValue
-) -> Generator[Delta, None, None]:
+def iter_deltas(source: Source, palette: Palette, **settings: Any) -> Generator[Delta, None, None]:
     """The delta stage: each distinct frame as a change to the one before, to feed any codec."""
     chosen, screen = Settings.from_keywords(settings), Screen(palette)
     clip = fit_alpha(read.read_clip(source, chosen, log_notice), [], palette, log_notice)

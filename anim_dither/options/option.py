@@ -13,7 +13,12 @@ _LONGEST_QUOTE = 60  # Keeps an error about a huge value on one line.
 
 
 class Option(Generic[T]):
-    """One field of `Settings`: its default, its parser and its entry in `--help`."""
+    """One field of `Settings`: its default, its parser and its entry in `--help`.
+
+    Attributes:
+        choices: The names that it takes, if there is a fixed set.
+        python_takes: What a keyword may be that a flag cannot, for the help.
+    """
 
     def __init__(
         self,
@@ -22,12 +27,15 @@ class Option(Generic[T]):
         parse: parsers.ValueParser[T],
         text: str,
         default: Any = None,
+        python_takes: str = "",
     ) -> None:
         self.group = group
         self.metavar = metavar
         self.parse = parse
         self.text = text
         self.default = default
+        self.python_takes = python_takes
+        self.choices = parse.names if isinstance(parse, parsers.OneOf) else ()
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name = name
@@ -45,3 +53,10 @@ class Option(Generic[T]):
         except ValueError as error:
             quoted = " ".join(str(value).split())[:_LONGEST_QUOTE]
             raise SettingsError(f"{self.flag} cannot be '{quoted}': {error}") from None
+
+    def accepts(self, value: object) -> bool:
+        try:
+            self.parse(value)
+        except ValueError:
+            return False
+        return True

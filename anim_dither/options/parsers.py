@@ -124,7 +124,7 @@ def colors(value: object) -> tuple[Color, ...]:
 def palette_source(value: object) -> str | tuple[tuple[int, ...], ...]:
     """A name or a path as text, or else the colours themselves as RGBA."""
     if isinstance(value, str | os.PathLike):
-        return os.fsdecode(value)
+        return os.path.expanduser(os.fsdecode(value))  # noqa: PTH111  # Path would drop a "./".
     entries = list(value) if isinstance(value, Iterable) else []
     if not 1 <= len(entries) <= MAX_COLORS:
         raise ValueError(f"use a file, a built-in name, or a list of 1 to {MAX_COLORS} colours")
@@ -194,17 +194,19 @@ def switch(value: object) -> bool:
     return bool(value)
 
 
-def one_of(*names: str, otherwise: ValueParser[Any] | None = None) -> ValueParser[Any]:
+class OneOf:
     """One of the names, or whatever `otherwise` makes of a value that is not text."""
 
-    def parse(value: object) -> object:
-        if otherwise and not isinstance(value, str):
-            return otherwise(value)
-        if str(value).lower() not in names:
-            raise ValueError(f"use one of {', '.join(names)}")
-        return str(value).lower()
+    def __init__(self, *names: str, otherwise: ValueParser[Any] | None = None) -> None:
+        self.names = names
+        self._otherwise = otherwise
 
-    return parse
+    def __call__(self, value: object) -> Any:
+        if self._otherwise and not isinstance(value, str):
+            return self._otherwise(value)
+        if str(value).lower() not in self.names:
+            raise ValueError(f"use one of {', '.join(self.names)}")
+        return str(value).lower()
 
 
 def function(value: object) -> object:

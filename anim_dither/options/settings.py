@@ -1,8 +1,9 @@
 """Every option, declared once for the Python API and the command line."""
 
 import difflib
-import os
-from collections.abc import Callable, Iterable, Mapping
+import inspect
+import re
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -15,17 +16,13 @@ from anim_dither.model.limits import MAX_COLORS, MAX_FPS, MAX_SIDE
 from anim_dither.model.palette import Palette
 from anim_dither.options import parsers
 from anim_dither.options.option import Option
+from anim_dither.options.wording import keyword_help
 
 CurveFunction: TypeAlias = Callable[[int, int], ArrayLike]
 """(width, height) -> every (x, y) of that rectangle once, in visiting order."""
 
 DitherFunction: TypeAlias = Callable[[Any, Any], ArrayLike]
 """((height, width, 4) pixels, Palette) -> (height, width) indices."""
-
-SettingValue: TypeAlias = (
-    str | float | Fraction | os.PathLike[str] | Iterable[Any] | Callable[..., ArrayLike] | None
-)
-"""What a keyword may be. Each option's parser checks the rest."""
 
 # The default comes first. Each dither is the module of its name in `dither/`.
 DITHERS = ("riemersma", "article", "floyd-steinberg", "bayer", "none")
@@ -55,9 +52,10 @@ class Settings:
         "picture", "PIXELS", parsers.whole(1, MAX_SIDE),
         "fit to this height; with --width, fit inside both")
     crop: Option[Rect | None] = Option(
-        "picture", "WxH+X+Y", parsers.rectangle, "keep this part of the input, before resizing")
+        "picture", "WxH+X+Y", parsers.rectangle, "keep this part of the input, before resizing",
+        python_takes="(left, top, width, height)")
     resample: Option[str] = Option(
-        "picture", "NAME", parsers.one_of("smooth", "nearest"),
+        "picture", "NAME", parsers.OneOf("smooth", "nearest"),
         "how to resize: smooth (default), or nearest, which makes no new colours", "smooth")
     scale: Option[int] = Option(
         "picture", "N", parsers.whole(1, 64), "enlarge each pixel N times, after dithering", 1)
@@ -79,7 +77,8 @@ class Settings:
     speed: Option[Fraction | None] = Option(
         "time", "FACTOR", parsers.number(0.001, 10000), "play this many times as fast")
     delays: Option[tuple[Fraction, ...] | None] = Option(
-        "time", "MS,MS,...", parsers.milliseconds, "each frame's delay; the last one repeats")
+        "time", "MS,MS,...", parsers.milliseconds, "each frame's delay; the last one repeats",
+        python_takes="a list")
     end_hold: Option[Fraction | None] = Option(
         "time", "TIME", parsers.seconds, "show the last frame this much longer")
     bounce: Option[bool] = Option(
@@ -94,9 +93,10 @@ class Settings:
     palette: Option[str | tuple[tuple[int, ...], ...] | None] = Option(
         "palette", "FILE_OR_NAME", parsers.palette_source,
         "use these colours: a palette file, a swatch image, or bw, gray4, gray16, gameboy, cga, "
-        "ega, pico8 or websafe")
+        "ega, pico8 or websafe", python_takes="a Palette or a list of colours")
     fixed_color: Option[tuple[parsers.Color, ...]] = Option(
-        "palette", "COLOR", parsers.colors, "keep this exact colour; may be repeated", ())
+        "palette", "COLOR", parsers.colors, "keep this exact colour; may be repeated", (),
+        python_takes="a list of colours")
     local_palettes: Option[bool] = Option(
         "palette", "", parsers.switch,
         "let the palette change where that pays, as at a cut (GIF, FLC and FLI)", False)
@@ -116,7 +116,8 @@ class Settings:
 
     dither: Option[str | DitherFunction] = Option(
         "dither", "NAME",
-        parsers.one_of(*DITHERS, otherwise=parsers.function), _choices(DITHERS), DITHERS[0])
+        parsers.OneOf(*DITHERS, otherwise=parsers.function), _choices(DITHERS), DITHERS[0],
+        python_takes="a function from (pixels, palette) to indices")
     strength: Option[Fraction | None] = Option(
         "dither", "0..2", parsers.number(0, 2),
         "how much of an error is passed on (default: suits the palette)")
@@ -128,11 +129,13 @@ class Settings:
         "the newest error's weight over the oldest's (default: suits the palette)")
     decay: Option[str | tuple[float, ...]] = Option(
         "dither", "NAME",
-        parsers.one_of("exponential", "linear", "flat", otherwise=parsers.weights),
-        "how weights fall with age: exponential (default), linear or flat", "exponential")
+        parsers.OneOf("exponential", "linear", "flat", otherwise=parsers.weights),
+        "how weights fall with age: exponential (default), linear or flat", "exponential",
+        python_takes="a list of weights, oldest first")
     curve: Option[str | CurveFunction] = Option(
         "dither", "NAME",
-        parsers.one_of(*CURVES, otherwise=parsers.function), _choices(CURVES), CURVES[0])
+        parsers.OneOf(*CURVES, otherwise=parsers.function), _choices(CURVES), CURVES[0],
+        python_takes="a function from (width, height) to each (x, y) in turn")
     tile: Option[int] = Option(
         "dither", "PIXELS", parsers.whole(0, 1024),
         f"errors stay inside tiles this wide (default {DEFAULT_TILE}); 0 is one unbroken curve",
@@ -142,7 +145,7 @@ class Settings:
         "size", "1..100", parsers.whole(1, 100),
         f"lower is smaller (default {DEFAULT_QUALITY}, or 100 when the colours fit the palette)")
     effort: Option[str] = Option(
-        "size", "NAME", parsers.one_of("fast", "normal", "best"),
+        "size", "NAME", parsers.OneOf("fast", "normal", "best"),
         "fast, normal (default) or best: more time for fewer bytes, at the same look", "normal")
     max_size: Option[int | None] = Option(
         "size", "SIZE", parsers.byte_count, "stay within this size: 8MB, 500kB, 2MiB or bytes")
@@ -158,7 +161,7 @@ class Settings:
     animation: Option[str | None] = Option(
         "sheets", "NAME", parsers.text, "take only this animation of an atlas or a sprite")
     layout: Option[str] = Option(
-        "sheets", "NAME", parsers.one_of("packed", "grid", "row", "rows"),
+        "sheets", "NAME", parsers.OneOf("packed", "grid", "row", "rows"),
         "packed (default), grid, row, or rows: one animation in each row, in whole cells", "packed")
     columns: Option[int | None] = Option(
         "sheets", "N", parsers.whole(1, MAX_SIDE), "lay the cells out in a grid this wide")
@@ -178,7 +181,7 @@ class Settings:
         "sheets", "", parsers.switch, "round each page's sides up to a power of two", False)
 
     format: Option[str | None] = Option(
-        "run", "NAME", str, "the format of `-o -`, or of a name with no known ending: gif, ...")
+        "run", "NAME", str, "the format of an output whose name tells none: gif, apng, flc, ...")
     clobber: Option[bool] = Option(
         "run", "", parsers.switch, "refuse to replace any file that is already there", True)
     threads: Option[int | None] = Option(
@@ -200,6 +203,16 @@ class Settings:
             raise SettingsError(f"there is no setting '{name}'; {way_out}")
         return cls(**keywords)
 
+    @classmethod
+    def from_flags(cls, values: Mapping[str, Any]) -> "Settings":
+        """Like `Settings(**values)`, with errors that name flags where those name keywords."""
+        try:
+            return cls(**values)
+        except SettingsError as error:
+            subject, quote, rest = str(error).partition("'")  # A quoted value stays as it is.
+            subject = re.sub(r"`(\w+)`", lambda keyword: OPTIONS[keyword[1]].flag, subject)
+            raise SettingsError(subject + quote + rest) from None
+
     def quality_for(self, palette: Palette) -> int:
         """Colours that fit are kept exactly, unless the user asks for less."""
         if self.dither == "article":
@@ -214,3 +227,4 @@ class Settings:
 OPTIONS: dict[str, Option[Any]] = {
     name: option for name, option in vars(Settings).items() if isinstance(option, Option)
 }
+Settings.__doc__ = f"{inspect.getdoc(Settings)}\n{keyword_help(OPTIONS.values(), OPTIONS.values())}"
