@@ -28,6 +28,15 @@ def zero_transparent(pixels: Pixels) -> Pixels:
     return cleaned
 
 
+def keyed(pixels: Pixels, key: Color | None) -> Pixels:
+    """Make every pixel of exactly this colour transparent."""
+    if key is None:
+        return pixels
+    colors, result = packed(pixels), np.empty(pixels.shape, np.uint8)
+    np.multiply(colors, colors % _FAINTEST != int.from_bytes(key, "little"), out=packed(result))
+    return result
+
+
 def fit_alpha(
     clip: Clip, outputs: Sequence[OutputLimits], given: Palette | None, notify: Notify
 ) -> Clip:

@@ -1,4 +1,4 @@
-"""The picture options: cropping, resizing, and cutting a sheet into cells."""
+"""The picture options: cropping, resizing, and centring on a shared canvas."""
 
 from dataclasses import replace
 from fractions import Fraction
@@ -6,13 +6,14 @@ from fractions import Fraction
 import numpy as np
 from PIL import Image
 
-from anim_dither.edit.alpha import zero_transparent
+from anim_dither.edit.alpha import keyed, zero_transparent
 from anim_dither.edit.passes import Size, map_pixels, size_of
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip, Pixels, Rect
 from anim_dither.model.limits import check_frame_size
 from anim_dither.options.settings import Settings
-from anim_dither.runtime.report import Notify
+
+_FILTERS = {"smooth": Image.Resampling.LANCZOS, "nearest": Image.Resampling.NEAREST}
 
 
 def cropped_size(name: str, size: Size, crop: Rect | None) -> Size:
@@ -40,28 +41,32 @@ def cropped(name: str, pixels: Pixels, crop: Rect | None) -> Pixels:
     return np.ascontiguousarray(pixels[crop.slices]) if crop else pixels
 
 
-def resized(pixels: Pixels, size: Size) -> Pixels:
+def resized(pixels: Pixels, size: Size, resample: str = "smooth") -> Pixels:
     """Pillow weighs colours by their alpha, so transparent pixels leave no dark fringe."""
     if size_of(pixels) == size:
         return pixels
-    return zero_transparent(
-        np.asarray(Image.fromarray(pixels).resize(size, Image.Resampling.LANCZOS))
-    )
+    return zero_transparent(np.asarray(Image.fromarray(pixels).resize(size, _FILTERS[resample])))
 
 
-def fitted(name: str, pixels: Pixels, width: int | None, height: int | None) -> Pixels:
-    return resized(pixels, fitted_size(name, size_of(pixels), width, height))
+def fitted(
+    name: str, pixels: Pixels, width: int | None, height: int | None, resample: str = "smooth"
+) -> Pixels:
+    return resized(pixels, fitted_size(name, size_of(pixels), width, height), resample)
 
 
-def resize(clip: Clip, width: int | None = None, height: int | None = None) -> Clip:
+def resize(
+    clip: Clip, width: int | None = None, height: int | None = None, resample: str = "smooth"
+) -> Clip:
     """Fit the clip inside the sides that are given, keeping its aspect."""
-    return map_pixels(clip, lambda pixels: fitted(clip.name, pixels, width, height))
+    return map_pixels(clip, lambda pixels: fitted(clip.name, pixels, width, height, resample))
 
 
 def reframe(clip: Clip, settings: Settings) -> Clip:
-    """Apply `--crop`, then `--width` and `--height`."""
-    part = map_pixels(clip, lambda pixels: cropped(clip.name, pixels, settings.crop))
-    return resize(part, settings.width, settings.height)
+    """Apply `--crop`, then `--key-color`, then `--width` and `--height`."""
+    key = settings.key_color
+    part = map_pixels(clip, lambda pixels: keyed(cropped(clip.name, pixels, settings.crop), key))
+    part = replace(part, opaque=clip.opaque and key is None)
+    return resize(part, settings.width, settings.height, settings.resample)
 
 
 def centered(pixels: Pixels, canvas: Size) -> Pixels:
@@ -97,27 +102,3 @@ def mixed_sizes(name: str, size: Size, first_name: str, first: Size) -> AnimDith
         f"{name} comes out {size[0]}x{size[1]} but {first_name} {first[0]}x{first[1]}; "
         "give both --width and --height to fit every frame on one canvas"
     )
-
-
-def cells(name: str, sheet: Pixels, cell: Size, notify: Notify) -> list[Pixels]:
-    """A sheet's cells, row by row, without the empty ones at the end."""
-    (width, height), (sheet_width, sheet_height) = cell, size_of(sheet)
-    columns, rows = sheet_width // width, sheet_height // height
-    if not (columns and rows):
-        raise AnimDitherError(
-            f"{name}: --grid {width}x{height} is larger than the {sheet_width}x{sheet_height} "
-            "sheet; give the size of one cell in pixels"
-        )
-    if sheet[rows * height :].any() or sheet[:, columns * width :].any():
-        notify(
-            f"{name}: --grid {width}x{height} does not divide the {sheet_width}x{sheet_height} "
-            "sheet; the rest at the right and bottom is left out"
-        )
-    found = [
-        sheet[Rect(column * width, row * height, width, height).slices]
-        for row in range(rows)
-        for column in range(columns)
-    ]
-    while len(found) > 1 and not found[-1].any():
-        found.pop()
-    return found

@@ -1,7 +1,7 @@
 """The stage's entry points: open the inputs, then apply the options in order."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
@@ -10,10 +10,13 @@ from anim_dither.edit import timing
 from anim_dither.edit.alpha import flatten_alpha
 from anim_dither.edit.geometry import pad, shared_canvas
 from anim_dither.edit.passes import Frames, first_frame, size_of
-from anim_dither.errors import AnimDitherError
+from anim_dither.errors import AnimDitherError, SettingsError
 from anim_dither.model.clip import Clip
 from anim_dither.options.settings import Settings
-from anim_dither.read.sources import Input, Source, open_inputs
+from anim_dither.read.applied import remembering, still_to_apply
+from anim_dither.read.detect import has_own_reader
+from anim_dither.read.files import Timeline
+from anim_dither.read.sources import Source, open_inputs
 from anim_dither.runtime.report import Notify, log_notice
 
 
@@ -28,9 +31,7 @@ def read_clips(
     Every picture and time option but `scale` and `plays` is applied to each. Folders and globs
     skip `outputs`, which may be patterns such as `frames/%04d.png`.
     """
-    inputs = open_inputs(source, settings, notify, list(map(Path, outputs)), joined=False)
-    _check_options(inputs, settings, notify)
-    return [_edited(one, settings, notify) for one in inputs]
+    return _read(source, settings, notify, list(map(Path, outputs)), Timeline.APART)
 
 
 def read_clip(
@@ -40,32 +41,95 @@ def read_clip(
     outputs: Iterable[str | os.PathLike[str]] = (),
 ) -> Clip:
     """The inputs, one after another. Picture options apply to each, time options to the whole."""
-    inputs = open_inputs(source, settings, notify, list(map(Path, outputs)), joined=True)
-    _check_options(inputs, settings, notify)
-    return _edited(inputs[0] if len(inputs) == 1 else _joined(inputs, settings), settings, notify)
+    (clip,) = _read(source, settings, notify, list(map(Path, outputs)), Timeline.JOINED)
+    return clip
 
 
-def _check_options(inputs: list[Input], settings: Settings, notify: Notify) -> None:
+def animation_names(name: str | os.PathLike[str], settings: Settings) -> list[str]:
+    """What `--animation` may be for this file. Empty for a video, stills, a folder or a pipe."""
+    path = Path(name)
+    if not (os.path.isfile(path) and (settings.split_rows or has_own_reader(path, str(name)))):  # noqa: PTH113
+        return []
+    clips = open_inputs(path, settings, lambda _: None, [], Timeline.APART)
+    return list(dict.fromkeys(clip.title for clip in clips if clip.title))
+
+
+def _read(
+    source: Source, given: Settings, notify: Notify, outputs: list[Path], timeline: Timeline
+) -> list[Clip]:
+    settings = still_to_apply(source, given)
+    if settings.split_rows and not settings.grid:
+        raise SettingsError("--split-rows needs the size of a cell; give --grid too")
+    if isinstance(source, Mapping):
+        if not source:
+            raise AnimDitherError("there is nothing to read; give at least one animation")
+        inner = Timeline.JOINED if timeline is Timeline.APART else Timeline.SHARED
+        clips = [
+            _named(title, part, settings, notify, outputs, inner) for title, part in source.items()
+        ]
+    else:
+        clips = open_inputs(source, settings, notify, outputs, timeline)
+    if settings.animation:
+        clips = _picked(clips, settings.animation, notify)
+    _check_options(clips, settings, notify)
+    if timeline is Timeline.JOINED:
+        clips = [join(clips, settings)]
+    return [remembering(_edited(clip, settings, notify), source, given) for clip in clips]
+
+
+def _named(
+    title: object,
+    source: object,
+    settings: Settings,
+    notify: Notify,
+    outputs: list[Path],
+    timeline: Timeline,
+) -> Clip:
+    """One entry of a dictionary of animations."""
+    if not (isinstance(title, str) and title):
+        raise AnimDitherError(f"an animation cannot be named {title!r}; use text as the keys")
+    clip = join(open_inputs(source, settings, notify, outputs, timeline), settings)
+    return replace(clip, name=clip.name if clip.files else title, title=title)
+
+
+def _picked(clips: list[Clip], title: str, notify: Notify) -> list[Clip]:
+    """The animations of this name."""
+    if untitled := [clip for clip in clips if not clip.title]:
+        raise AnimDitherError(
+            f"{untitled[0].name}: --animation picks from an atlas, a sprite or --split-rows, and "
+            "this has no named animations; leave it out"
+        )
+    picked = [clip for clip in clips if clip.title == title]
+    if not picked:
+        owner = clips[0].name.removesuffix(f" ({clips[0].title})")
+        names = ", ".join(dict.fromkeys(clip.title for clip in clips))
+        raise AnimDitherError(f"{owner}: there is no animation '{title}'; choose one of {names}")
+    used = {clip.files[:1] for clip in picked}
+    for files in dict.fromkeys(clip.files[:1] for clip in clips):
+        if files and files not in used:
+            notify(f"{files[0]}: it has no animation '{title}', so it is left out")
+    return picked
+
+
+def _check_options(clips: list[Clip], settings: Settings, notify: Notify) -> None:
     """No option is ignored in silence."""
-    timed = [one.clip for one in inputs if one.timed]
+    timed = [clip for clip in clips if clip.timed]
     if settings.grid and timed:
         raise AnimDitherError(
             f"{timed[0].name}: --grid cuts a still sheet, and this is an animation; leave it out"
         )
     if settings.fps and settings.delays and not (timed or settings.start or settings.end):
         notify("--fps changes nothing here, since --delays times every still")
-    if all(one.clip.opaque for one in inputs) and len(inputs) == 1:
+    if len(clips) == 1 and clips[0].opaque:
         for option in settings.given():
             if option.name in ("matte", "alpha_threshold"):
-                notify(f"{inputs[0].clip.name}: {option.flag} changes nothing, since it is opaque")
-
-
-def _joined(inputs: list[Input], settings: Settings) -> Input:
-    return Input(join([one.clip for one in inputs], settings), any(one.timed for one in inputs))
+                notify(f"{clips[0].name}: {option.flag} changes nothing, since it is opaque")
 
 
 def join(clips: list[Clip], settings: Settings) -> Clip:
     """The clips, one after another on one canvas."""
+    if len(clips) == 1:
+        return clips[0]
     sizes = [(clip.name, size_of(first_frame(clip).pixels)) for clip in clips]
     if canvas := shared_canvas(sizes, settings):
         clips = [pad(clip, canvas) for clip in clips]
@@ -82,16 +146,17 @@ def join(clips: list[Clip], settings: Settings) -> Clip:
         opaque=all(clip.opaque for clip in clips),
         expected_frames=sum(guesses) if all(guesses) else None,
         files=tuple(file for clip in clips for file in clip.files),
+        timed=any(clip.timed for clip in clips),
     )
 
 
-def _edited(source: Input, settings: Settings, notify: Notify) -> Clip:
-    clip, speed = replace(source.clip, timed=source.timed), settings.speed or Fraction(1)
+def _edited(clip: Clip, settings: Settings, notify: Notify) -> Clip:
+    speed = settings.speed or Fraction(1)
     if settings.start or settings.end:
         clip = timing.trim(clip, settings.start or Fraction(0), settings.end)
     if settings.speed:
         clip = timing.change_speed(clip, speed)
-    if settings.fps and source.timed:
+    if settings.fps and clip.timed:
         clip = timing.resample(clip, settings.fps)
     if settings.delays:
         clip = timing.set_delays(clip, [ms / 1000 / speed for ms in settings.delays], notify)

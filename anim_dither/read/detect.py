@@ -2,6 +2,7 @@
 
 import mmap
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -45,7 +46,7 @@ READERS: list[Reader] = [
 
 
 def open_file(
-    path: Path, name: str, settings: Settings, notify: Notify
+    path: Path, name: str, settings: Settings, notify: Notify, *, is_part: bool = False
 ) -> list[Clip] | list[Still]:
     """The file's animations, cropped and resized, or else its stills."""
     head = _head(path, name)
@@ -55,7 +56,15 @@ def open_file(
     image = None if _is_picture_stream(path, head) else open_image(path, name, head, notify)
     if isinstance(image, Clip):
         return [reframe(image, settings)]
+    if is_part:  # A video cannot tell which of its frames the longer whole will drop.
+        settings = replace(settings, start=None, end=None, fps=None)
     return image or [open_video(path, name, settings, notify)]
+
+
+def has_own_reader(path: Path, name: str) -> bool:
+    """Only such files hold named animations."""
+    head = _head(path, name)
+    return any(reader.matches(head, path) for reader in READERS)
 
 
 def _is_picture_stream(path: Path, head: bytes) -> bool:

@@ -18,7 +18,7 @@ from anim_dither.options.settings import Settings
 from anim_dither.read.damage import decoding
 from anim_dither.read.image.opener import frame_count, image_frames, image_plays
 from anim_dither.read.image.pixels import from_array, from_image
-from anim_dither.read.stills import at_frame_rate, shaped, shaped_size
+from anim_dither.read.stills import at_frame_rate, open_rows, shaped, shaped_size
 from anim_dither.runtime.report import Notify
 
 NAME = "the frames"
@@ -41,7 +41,7 @@ def open_pictures(pictures: Iterable[object], settings: Settings, notify: Notify
 
     def converted() -> Iterator[tuple[str, Pixels]]:
         for number, picture in enumerate(pictures, 1):
-            yield f"frame {number}", _pixels(f"frame {number}", picture, notify)
+            yield f"frame {number}", picture_pixels(f"frame {number}", picture, notify)
 
     def prepared() -> Generator[tuple[str, Iterable[Pixels]], None, None]:
         for name, pixels in converted():
@@ -56,10 +56,23 @@ def open_pictures(pictures: Iterable[object], settings: Settings, notify: Notify
         canvas = shared_canvas(sizes, settings)
     return replace(
         at_frame_rate(NAME, prepared, canvas, settings),
-        opaque=canvas is None and all(map(_is_opaque, pictures)),
+        opaque=not (canvas or settings.key_color) and all(map(_is_opaque, pictures)),
         expected_frames=None if settings.grid else len(pictures),
         files=tuple(path for picture in pictures for path in _file_behind(picture)),
     )
+
+
+def open_sheets(sheets: Iterable[object], settings: Settings, notify: Notify) -> list[Clip]:
+    """Each row of each sheet as an animation."""
+    named = [
+        (f"sheet {number}", picture_pixels(f"sheet {number}", sheet, notify), _file_behind(sheet))
+        for number, sheet in enumerate(sheets, 1)
+    ]
+    return [
+        replace(clip, files=files)
+        for name, pixels, files in named
+        for clip in open_rows(name, f"{name} " if len(named) > 1 else "", pixels, settings, notify)
+    ]
 
 
 def animation_file(image: Image.Image) -> Path | None:
@@ -86,7 +99,8 @@ def open_animated_image(image: Image.Image, notify: Notify) -> Clip | None:
     return Clip(name, once.frames, image_plays(image), False, count, _file_behind(image))
 
 
-def _pixels(name: str, picture: object, notify: Notify) -> Pixels:
+def picture_pixels(name: str, picture: object, notify: Notify) -> Pixels:
+    """A copy of an array or a Pillow image, so that its owner may draw on it again."""
     if isinstance(picture, Image.Image):
         with decoding(name):
             return from_image(name, picture, notify)

@@ -7,8 +7,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from anim_dither.edit.alpha import keyed
 from anim_dither.edit.geometry import (
-    cells,
     centered,
     cropped,
     cropped_size,
@@ -17,7 +17,9 @@ from anim_dither.edit.geometry import (
     mixed_sizes,
     shared_canvas,
 )
+from anim_dither.edit.grid import Grid, cut_rows, without_empty_end
 from anim_dither.edit.passes import Frames, Size, size_of
+from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip, Frame, Pixels
 from anim_dither.options.settings import Settings
 from anim_dither.read.image.opener import Still
@@ -41,21 +43,48 @@ def open_stills(name: str, stills: list[Still], settings: Settings, notify: Noti
     canvas = shared_canvas(sizes, settings)
     return replace(
         at_frame_rate(name, pictures, canvas, settings),
-        opaque=canvas is None and all(still.opaque for still in stills),
+        opaque=not (canvas or settings.key_color) and all(still.opaque for still in stills),
         expected_frames=None if settings.grid else len(stills),
         files=tuple(still.path for still in stills),
     )
 
 
+def open_rows(
+    name: str, prefix: str, sheet: Pixels, settings: Settings, notify: Notify
+) -> list[Clip]:
+    """One animation for each row of a sheet that is not empty, titled `row1` after the prefix."""
+    duration = 1 / (settings.fps or DEFAULT_FPS)
+
+    def row_clip(title: str, cells: list[Pixels]) -> Clip:
+        def frames() -> Frames:
+            for cell in cells:
+                yield Frame(_fitted(name, cell, settings), duration)
+
+        label = f"{name} ({title})"
+        return Clip(label, frames, expected_frames=len(cells), title=title, timed=False)
+
+    rows = enumerate(map(without_empty_end, _rows(name, sheet, settings, notify)), 1)
+    if clips := [row_clip(f"{prefix}row{number}", cells) for number, cells in rows if cells]:
+        return clips
+    raise AnimDitherError(f"{name}: every cell of the sheet is empty; check --grid and --crop")
+
+
 def shaped(name: str, pixels: Pixels, settings: Settings, notify: Notify) -> Iterable[Pixels]:
-    """The frames that the picture options make of one still: crop, cut into cells, resize."""
-    part = cropped(name, pixels, settings.crop)
-    if not settings.grid:
-        return [fitted(name, part, settings.width, settings.height)]
-    return (
-        fitted(name, np.ascontiguousarray(cell), settings.width, settings.height)
-        for cell in cells(name, part, (settings.grid[0], settings.grid[1]), notify)
-    )
+    """The frames that the picture options make of one still: crop, key, cut into cells, resize."""
+    cells = [cell for row in _rows(name, pixels, settings, notify) for cell in row]
+    if len(cells) == 1:  # Done now, since a worker thread is calling.
+        return [_fitted(name, cells[0], settings)]
+    return (_fitted(name, cell, settings) for cell in without_empty_end(cells) or cells[:1])
+
+
+def _rows(name: str, pixels: Pixels, settings: Settings, notify: Notify) -> list[list[Pixels]]:
+    part = keyed(cropped(name, pixels, settings.crop), settings.key_color)
+    return cut_rows(name, part, Grid(*settings.grid), notify) if settings.grid else [[part]]
+
+
+def _fitted(name: str, cell: Pixels, settings: Settings) -> Pixels:
+    whole = np.ascontiguousarray(cell)
+    return fitted(name, whole, settings.width, settings.height, settings.resample)
 
 
 def shaped_size(name: str, size: Size, settings: Settings) -> Size:
@@ -84,4 +113,4 @@ def at_frame_rate(
                         raise mixed_sizes(label, size_of(pixels), *first)
                     yield Frame(pixels, duration)
 
-    return Clip(name, frames)
+    return Clip(name, frames, timed=False)

@@ -1,10 +1,11 @@
 """A video file as a clip."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 from anim_dither.edit.alpha import zero_transparent
-from anim_dither.edit.geometry import cropped_size, fitted_size, resize
+from anim_dither.edit.geometry import cropped_size, fitted_size, reframe
 from anim_dither.edit.passes import map_pixels
 from anim_dither.model.clip import Clip
 from anim_dither.options.settings import Settings
@@ -25,8 +26,10 @@ def open_video(path: Path, name: str, settings: Settings, notify: Notify) -> Cli
     size = fitted_size(name, part, settings.width, settings.height)
     if kind := HDR_TRANSFERS.get(video.transfer):
         notify(f"{name}: HDR ({kind}) is tone-mapped to sRGB")
-    # ffmpeg's scaler would mix in the colours that hide under transparent pixels.
-    decoder = Decoder(path, name, video, part if video.has_alpha else size, settings, notify)
+    # ffmpeg's scaler would mix in the colours that hide under transparent pixels, and it works
+    # before the conversion to RGB, so even its nearest neighbour makes new colours.
+    resized_here = video.has_alpha or settings.key_color or settings.resample == "nearest"
+    decoder = Decoder(path, name, video, part if resized_here else size, settings, notify)
     clip = Clip(
         name,
         decoder.frames,
@@ -35,8 +38,8 @@ def open_video(path: Path, name: str, settings: Settings, notify: Notify) -> Cli
         files=(path,),
     )
     if video.has_alpha:
-        return resize(map_pixels(clip, zero_transparent), settings.width, settings.height)
-    return clip
+        clip = map_pixels(clip, zero_transparent)
+    return reframe(clip, replace(settings, crop=None)) if resized_here else clip
 
 
 def _expected_frames(video: Video, settings: Settings) -> int | None:

@@ -1,0 +1,130 @@
+"""Opening the files, folders and patterns that a user names. Neighbouring stills are one clip."""
+
+import itertools
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from enum import Enum, auto
+from pathlib import Path
+from typing import IO, NamedTuple
+
+from anim_dither.edit.geometry import reframe
+from anim_dither.edit.passes import Frames
+from anim_dither.errors import AnimDitherError
+from anim_dither.model.clip import Clip
+from anim_dither.options.settings import Settings
+from anim_dither.read.detect import open_file
+from anim_dither.read.image.opener import Still
+from anim_dither.read.paths import StreamCopy, expand, list_folder, natural_order
+from anim_dither.read.stills import open_rows, open_stills
+from anim_dither.read.streams import as_file
+from anim_dither.runtime.report import Notify
+
+
+class Timeline(Enum):
+    """What --start and --end count from. A video that plays after another cannot seek to them."""
+
+    APART = auto()  # Each file's own beginning.
+    JOINED = auto()  # The first file's.
+    SHARED = auto()  # That of some other source.
+
+
+def open_files(
+    names: list[str | IO[bytes]],
+    settings: Settings,
+    notify: Notify,
+    outputs: list[Path],
+    *,
+    timeline: Timeline,
+) -> list[Clip]:
+    """One clip for each animation, and one for each run of stills."""
+    groups = _grouped(names, outputs, notify)
+    several = sum(len(group.names) for group in groups) > 1
+    is_part = timeline is Timeline.SHARED or (timeline is Timeline.JOINED and several)
+    return [clip for group in groups for clip in _open_group(group, settings, notify, is_part)]
+
+
+class _Group(NamedTuple):
+    """A folder's files, a glob's, or files that were named one after another."""
+
+    title: str | None
+    names: list[str | IO[bytes]]
+    is_folder: bool = False
+
+
+def _grouped(names: Sequence[str | IO[bytes]], outputs: list[Path], notify: Notify) -> list[_Group]:
+    groups: list[_Group] = []
+    for name in names:
+        if name == "":
+            raise AnimDitherError("an input's name is empty; give a file or a folder")
+        # os.path answers False where pathlib raises, as for a name that is too long.
+        if isinstance(name, str) and name != "-" and os.path.isdir(name):  # noqa: PTH112
+            groups.append(_Group(name, [*list_folder(name, outputs, notify)], is_folder=True))
+        elif isinstance(name, str) and name != "-" and not os.path.lexists(name):
+            matches = expand(name, outputs)
+            folders = [match for match in matches if Path(match).is_dir()]
+            if files := [match for match in matches if match not in folders]:
+                groups.append(_Group(name, [*files]))
+            else:
+                groups += _grouped(folders, outputs, notify)
+        elif groups and groups[-1].title is None:
+            groups[-1].names.append(name)
+        else:
+            groups.append(_Group(None, [name]))
+    return groups
+
+
+def _open_group(group: _Group, settings: Settings, notify: Notify, is_part: bool) -> Iterator[Clip]:
+    files = list(map(as_file, group.names))
+    copies = {file.path: file.copy for file in files if file.copy}
+    parts: list[Clip | Still] = []
+    for file in files:
+        parts += open_file(file.path, file.name, settings, notify, is_part=is_part)
+    if group.is_folder and any(isinstance(part, Still) for part in parts):
+        for part in parts:
+            if isinstance(part, Clip):
+                notify(f"{part.name}: an animation among stills is skipped; name it to use it")
+        parts = [part for part in parts if isinstance(part, Still)]
+    for _, run in itertools.groupby(parts, lambda part: isinstance(part, Still)):
+        neighbours = list(run)
+        clips = [part for part in neighbours if isinstance(part, Clip)]
+        if stills := [part for part in neighbours if isinstance(part, Still)]:
+            clips = _from_stills(group.title, stills, settings, notify)
+        for clip in clips:
+            yield _keeping(copies, clip) if copies else clip
+
+
+def _from_stills(
+    title: str | None, stills: list[Still], settings: Settings, notify: Notify
+) -> list[Clip]:
+    if title is None:
+        _mention_shell_order([still.name for still in stills], notify)
+    if settings.split_rows:
+        return [
+            replace(clip, files=(still.path,))
+            for still in stills
+            for prefix in [f"{Path(still.name).stem}_" if len(stills) > 1 else ""]
+            for clip in open_rows(still.name, prefix, still.decode(), settings, notify)
+        ]
+    if len(stills) == 1 and stills[0].timed and not (settings.grid or settings.fps):
+        return [replace(reframe(stills[0].timed, settings), timed=False)]
+    return [open_stills(title or stills[0].name, stills, settings, notify)]
+
+
+def _keeping(copies: dict[Path, StreamCopy], clip: Clip) -> Clip:
+    """The clip, holding on to the temporary files that it reads."""
+
+    def frames(_held: object = copies) -> Frames:
+        yield from clip.frames()
+
+    files = tuple(file for file in clip.files if file not in copies)
+    return replace(clip, frames=frames, files=files)
+
+
+def _mention_shell_order(names: list[str], notify: Notify) -> None:
+    """A shell expands `*.png` to 1, 10, 2, which is rarely what its user had in mind."""
+    if len(names) > 2 and names == sorted(names) and names != natural_order(names):
+        notify(
+            "the stills play in the order given, which is not their natural order; "
+            "to sort them, give their folder or put the pattern in quotes"
+        )
