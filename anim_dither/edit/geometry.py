@@ -7,11 +7,12 @@ import numpy as np
 from PIL import Image
 
 from anim_dither.edit.alpha import keyed, zero_transparent
-from anim_dither.edit.passes import Size, map_pixels, size_of
+from anim_dither.edit.passes import Size, first_frame, map_pixels, size_of
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip, Pixels, Rect
 from anim_dither.model.limits import check_frame_size
 from anim_dither.options.settings import Settings
+from anim_dither.runtime.report import Notify
 
 _FILTERS = {"smooth": Image.Resampling.LANCZOS, "nearest": Image.Resampling.NEAREST}
 
@@ -61,12 +62,28 @@ def resize(
     return map_pixels(clip, lambda pixels: fitted(clip.name, pixels, width, height, resample))
 
 
-def reframe(clip: Clip, settings: Settings) -> Clip:
+def reframe(clip: Clip, settings: Settings, notify: Notify) -> Clip:
     """Apply `--crop`, then `--key-color`, then `--width` and `--height`."""
-    key = settings.key_color
-    part = map_pixels(clip, lambda pixels: keyed(cropped(clip.name, pixels, settings.crop), key))
-    part = replace(part, opaque=clip.opaque and key is None)
-    return resize(part, settings.width, settings.height, settings.resample)
+
+    def reframed(pixels: Pixels) -> Pixels:
+        part = keyed(cropped(clip.name, pixels, settings.crop), settings.key_color)
+        mention_enlarging(clip.name, size_of(part), settings, notify)
+        return fitted(clip.name, part, settings.width, settings.height, settings.resample)
+
+    pivot = clip.pivot
+    if pivot and settings.crop:
+        pivot = pivot.after_crop(size_of(first_frame(clip).pixels), settings.crop)
+    opaque = clip.opaque and not settings.key_color
+    return replace(map_pixels(clip, reframed), opaque=opaque, pivot=pivot)
+
+
+def mention_enlarging(name: str, size: Size, settings: Settings, notify: Notify) -> None:
+    width, height = fitted_size(name, size, settings.width, settings.height)
+    if width * height > size[0] * size[1] and settings.resample != "nearest":
+        notify(
+            f"{name}: {size[0]}x{size[1]} is enlarged to {width}x{height}, which adds bytes but no "
+            "detail; leave out --width and --height, or use --scale for sharp pixels"
+        )
 
 
 def centered(pixels: Pixels, canvas: Size) -> Pixels:

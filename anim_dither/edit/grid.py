@@ -18,6 +18,10 @@ class Grid(NamedTuple):
     margin: int = 0
     spacing: int = 0
 
+    def starts(self, side: int, length: int) -> range:
+        """Where cells begin along one axis. Some sheets lack the margin at the far end."""
+        return range(self.margin, length - max(side - 1, self.margin), side + self.spacing)
+
     def __str__(self) -> str:
         gaps = f"+{self.margin}+{self.spacing}" if self.margin or self.spacing else ""
         return f"--grid {self.width}x{self.height}{gaps}"
@@ -26,8 +30,8 @@ class Grid(NamedTuple):
 def cut_rows(name: str, sheet: Pixels, grid: Grid, notify: Notify) -> list[list[Pixels]]:
     """Every whole cell of the sheet, row by row."""
     width, height = size_of(sheet)
-    lefts = range(grid.margin, width - grid.width + 1, grid.width + grid.spacing)
-    tops = range(grid.margin, height - grid.height + 1, grid.height + grid.spacing)
+    lefts = grid.starts(grid.width, width)
+    tops = grid.starts(grid.height, height)
     if not (lefts and tops):
         raise AnimDitherError(
             f"{name}: {grid} is larger than the {width}x{height} sheet; "

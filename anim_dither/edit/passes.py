@@ -39,6 +39,6 @@ def map_pixels(clip: Clip, change: Callable[[Pixels], Pixels]) -> Clip:
         for frame in frames:
             if frame.pixels is not before:
                 before, after = frame.pixels, change(frame.pixels)
-            yield Frame(after, frame.duration)
+            yield replace(frame, pixels=after)
 
     return map_passes(clip, changed)

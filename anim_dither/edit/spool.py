@@ -18,6 +18,7 @@ from anim_dither.model.clip import Clip, Frame, Pixels, packed
 
 _MOST_BYTES = 2 * 2**30  # Beyond this the file leaves the page cache, and decoding is as quick.
 _SHARE_OF_FREE_DISK = 4  # Takes a quarter at most: the outputs need room too.
+_TRIAL_SHARE = 16  # After a sixteenth of the room, it is clear how quickly a clip fills it.
 _GLANCE_ROWS = 16  # Comparing every 16th row tells most different frames apart.
 
 
@@ -35,6 +36,7 @@ class _Entry(NamedTuple):
     offset: int
     shape: tuple[int, ...]
     duration: Fraction
+    name: str
 
 
 class Spool:
@@ -61,7 +63,8 @@ class Spool:
 
     def append(self, frame: Frame) -> None:
         if self._newest is not None and _equal(self._newest, frame.pixels):
-            self._entries.append(self._entries[-1]._replace(duration=frame.duration))
+            repeat = self._entries[-1]._replace(duration=frame.duration, name=frame.name)
+            self._entries.append(repeat)
             return
         try:
             with self._lock:
@@ -70,20 +73,20 @@ class Spool:
                 self._file.flush()
         except OSError as error:
             raise NoRoomError(self._name, error) from None
-        self._entries.append(_Entry(self.bytes, frame.pixels.shape, frame.duration))
+        self._entries.append(_Entry(self.bytes, frame.pixels.shape, frame.duration, frame.name))
         self._newest = frame.pixels
         self.bytes += frame.pixels.nbytes
 
     def replay(self, positions: Iterable[int]) -> Frames:
         loaded = None
         for position in positions:
-            offset, shape, duration = self._entries[position]
+            offset, shape, duration, name = self._entries[position]
             if offset != loaded:
                 pixels, loaded = np.empty(shape, np.uint8), offset
                 with self._lock:
                     self._file.seek(offset)
                     self._file.readinto(pixels.data)
-            yield Frame(pixels, duration)
+            yield Frame(pixels, duration, name)
 
 
 def _equal(one: Pixels, other: Pixels) -> bool:
@@ -117,10 +120,11 @@ class _Recorder:
             yield from self._clip.frames()
             return
         room, fits = min(_MOST_BYTES, free // _SHARE_OF_FREE_DISK), True
+        expected = self._clip.expected_frames or 0
         try:
             with closing(self._clip.frames()) as source:
                 for frame in source:
-                    if fits and not (fits := _stored(spool, frame, room)):
+                    if fits and not (fits := _stored(spool, frame, room, expected)):
                         spool.close()
                     yield frame
         except BaseException:
@@ -138,12 +142,14 @@ class _Recorder:
             spool.close()
 
 
-def _stored(spool: Spool, frame: Frame, room: int) -> bool:
+def _stored(spool: Spool, frame: Frame, room: int, expected_frames: int) -> bool:
+    """False once the clip is too long, or at its pace so far will be. Still frames take no room."""
     try:
         spool.append(frame)
     except NoRoomError:
         return False
-    return spool.bytes <= room
+    is_foreseeable = spool.bytes * _TRIAL_SHARE > room and len(spool) < expected_frames
+    return spool.bytes * (expected_frames / len(spool) if is_foreseeable else 1) <= room
 
 
 @contextmanager

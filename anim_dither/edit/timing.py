@@ -23,10 +23,10 @@ def trim(clip: Clip, start: Fraction, end: Fraction | None) -> Clip:
         for frame in frames:
             begins, now = max(now, start), now + frame.duration
             if end is not None and now >= end:
-                yield Frame(frame.pixels, end - begins)
+                yield replace(frame, duration=end - begins)
                 return
             if now > start:
-                yield Frame(frame.pixels, now - begins)
+                yield replace(frame, duration=now - begins)
         if now <= start:
             raise AnimDitherError(
                 f"{clip.name}: --start {float(start):g} is not before its end at "
@@ -37,7 +37,9 @@ def trim(clip: Clip, start: Fraction, end: Fraction | None) -> Clip:
 
 
 def change_speed(clip: Clip, speed: Fraction) -> Clip:
-    return map_passes(clip, lambda frames: (Frame(f.pixels, f.duration / speed) for f in frames))
+    return map_passes(
+        clip, lambda frames: (replace(f, duration=f.duration / speed) for f in frames)
+    )
 
 
 def resample(clip: Clip, fps: Fraction) -> Clip:
@@ -53,18 +55,18 @@ def resample(clip: Clip, fps: Fraction) -> Clip:
         for frame in frames:
             now += frame.duration
             while not taken or taken * step + TIMESTAMP_SLACK < now:
-                waiting.append(frame.pixels)
+                waiting.append(frame)
                 taken += 1
                 if len(waiting) > 2:
-                    yield Frame(waiting.pop(0), step)
+                    yield replace(waiting.pop(0), duration=step)
         rest = now - (taken - 1) * step
         if len(waiting) == 1:
-            yield Frame(waiting[0], rest)
+            yield replace(waiting[0], duration=rest)
         elif rest < step / 2:
-            yield Frame(waiting[0], step + rest)
+            yield replace(waiting[0], duration=step + rest)
         else:
-            yield Frame(waiting[0], step)
-            yield Frame(waiting[1], rest)
+            yield replace(waiting[0], duration=step)
+            yield replace(waiting[1], duration=rest)
 
     return map_passes(clip, resampled)
 
@@ -84,15 +86,15 @@ def limit_rate(clip: Clip, shortest: Fraction) -> Clip:
             if unshown >= shortest:
                 if kept:
                     yield kept
-                kept = Frame(frame.pixels, unshown if frame.duration >= shortest else shortest)
+                kept = replace(frame, duration=unshown if frame.duration >= shortest else shortest)
                 unshown -= kept.duration
         if kept is None:
-            yield Frame(frame.pixels, unshown)
+            yield replace(frame, duration=unshown)
         elif unshown and kept.duration + unshown >= 2 * shortest:
-            yield Frame(kept.pixels, kept.duration + unshown - shortest)
-            yield Frame(frame.pixels, shortest)
+            yield replace(kept, duration=kept.duration + unshown - shortest)
+            yield replace(frame, duration=shortest)
         else:
-            yield Frame(kept.pixels, kept.duration + unshown)
+            yield replace(kept, duration=kept.duration + unshown)
 
     return map_passes(clip, limited)
 
@@ -103,7 +105,7 @@ def set_delays(clip: Clip, durations: list[Fraction], notify: Notify) -> Clip:
     def delayed(frames: Iterator[Frame]) -> Frames:
         count = 0
         for count, frame in enumerate(frames, 1):
-            yield Frame(frame.pixels, durations[min(count, len(durations)) - 1])
+            yield replace(frame, duration=durations[min(count, len(durations)) - 1])
         if count < len(durations):
             notify(
                 f"{clip.name}: --delays has {len(durations)} values, and only the first {count} "
@@ -119,7 +121,7 @@ def hold_end(clip: Clip, extra: Fraction) -> Clip:
         for frame in frames:
             yield last
             last = frame
-        yield Frame(last.pixels, last.duration + extra)
+        yield replace(last, duration=last.duration + extra)
 
     return map_passes(clip, held)
 

@@ -1,5 +1,6 @@
 """The stage's entry points: open the inputs, then apply the options in order."""
 
+import functools
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -14,8 +15,8 @@ from anim_dither.errors import AnimDitherError, SettingsError
 from anim_dither.model.clip import Clip
 from anim_dither.options.settings import Settings
 from anim_dither.read.applied import remembering, still_to_apply
-from anim_dither.read.detect import has_own_reader
-from anim_dither.read.files import Timeline
+from anim_dither.read.atlas.alignment import on_one_canvas
+from anim_dither.read.detect import Timeline, has_own_reader
 from anim_dither.read.sources import Source, open_inputs
 from anim_dither.runtime.report import Notify, log_notice
 
@@ -58,6 +59,7 @@ def _read(
     source: Source, given: Settings, notify: Notify, outputs: list[Path], timeline: Timeline
 ) -> list[Clip]:
     settings = still_to_apply(source, given)
+    notify = functools.cache(notify)  # Each is said once, however many frames run into it.
     if settings.split_rows and not settings.grid:
         raise SettingsError("--split-rows needs the size of a cell; give --grid too")
     if isinstance(source, Mapping):
@@ -88,6 +90,7 @@ def _named(
     """One entry of a dictionary of animations."""
     if not (isinstance(title, str) and title):
         raise AnimDitherError(f"an animation cannot be named {title!r}; use text as the keys")
+    settings = replace(settings, animation=None)  # That picks among the entries.
     clip = join(open_inputs(source, settings, notify, outputs, timeline), settings)
     return replace(clip, name=clip.name if clip.files else title, title=title)
 
@@ -130,6 +133,8 @@ def join(clips: list[Clip], settings: Settings) -> Clip:
     """The clips, one after another on one canvas."""
     if len(clips) == 1:
         return clips[0]
+    if all(clip.title for clip in clips):
+        clips = on_one_canvas(clips)
     sizes = [(clip.name, size_of(first_frame(clip).pixels)) for clip in clips]
     if canvas := shared_canvas(sizes, settings):
         clips = [pad(clip, canvas) for clip in clips]

@@ -3,6 +3,7 @@
 import mmap
 from collections.abc import Callable
 from dataclasses import replace
+from enum import Enum, auto
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from anim_dither.edit.geometry import reframe
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip
 from anim_dither.options.settings import Settings
+from anim_dither.read.atlas.alignment import on_one_canvas
 from anim_dither.read.atlas.json_file import is_json
 from anim_dither.read.atlas.opener import open_atlas
 from anim_dither.read.damage import unreadable
@@ -24,6 +26,14 @@ _PICTURE_ENDINGS = {b"\x89PNG": b"IEND\xaeB`\x82", b"\xff\xd8": b"\xff\xd9", b"P
 _JPEG_EXTRAS = b"MPF\0"  # Announces the previews and gain maps that follow a photo.
 _JPEG_HEADER_BYTES = 2**17
 _SHARED_START = 10  # Bytes that all pictures of one stream begin with.
+
+
+class Timeline(Enum):
+    """Whether a source's animations play one after another, and so what --start counts from."""
+
+    APART = auto()  # Each has its own time, as in an atlas.
+    JOINED = auto()  # They play in turn.
+    SHARED = auto()  # They play in turn with those of other files.
 
 
 class Reader(NamedTuple):
@@ -46,17 +56,24 @@ READERS: list[Reader] = [
 
 
 def open_file(
-    path: Path, name: str, settings: Settings, notify: Notify, *, is_part: bool = False
+    path: Path, name: str, settings: Settings, notify: Notify, timeline: Timeline
 ) -> list[Clip] | list[Still]:
     """The file's animations, cropped and resized, or else its stills."""
     head = _head(path, name)
     for reader in READERS:
         if reader.matches(head, path):
-            return [reframe(clip, settings) for clip in reader.open(path, name, settings, notify)]
+            clips = reader.open(path, name, settings, notify)
+            # Only the animations that are wanted decide the size of their shared canvas.
+            clips = [clip for clip in clips if clip.title == settings.animation] or clips
+            if timeline is not Timeline.APART:
+                clips = on_one_canvas(clips)
+            return [reframe(clip, settings, notify) for clip in clips]
     image = None if _is_picture_stream(path, head) else open_image(path, name, head, notify)
     if isinstance(image, Clip):
-        return [reframe(image, settings)]
-    if is_part:  # A video cannot tell which of its frames the longer whole will drop.
+        return [reframe(image, settings, notify)]
+    if (
+        timeline is Timeline.SHARED
+    ):  # A video cannot tell which of its frames the longer whole will drop.
         settings = replace(settings, start=None, end=None, fps=None)
     return image or [open_video(path, name, settings, notify)]
 

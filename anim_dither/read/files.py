@@ -4,7 +4,6 @@ import itertools
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from enum import Enum, auto
 from pathlib import Path
 from typing import IO, NamedTuple
 
@@ -13,7 +12,7 @@ from anim_dither.edit.passes import Frames
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip
 from anim_dither.options.settings import Settings
-from anim_dither.read.detect import open_file
+from anim_dither.read.detect import Timeline, open_file
 from anim_dither.read.image.opener import Still
 from anim_dither.read.paths import StreamCopy, expand, list_folder, natural_order
 from anim_dither.read.stills import open_rows, open_stills
@@ -21,27 +20,18 @@ from anim_dither.read.streams import as_file
 from anim_dither.runtime.report import Notify
 
 
-class Timeline(Enum):
-    """What --start and --end count from. A video that plays after another cannot seek to them."""
-
-    APART = auto()  # Each file's own beginning.
-    JOINED = auto()  # The first file's.
-    SHARED = auto()  # That of some other source.
-
-
 def open_files(
     names: list[str | IO[bytes]],
     settings: Settings,
     notify: Notify,
     outputs: list[Path],
-    *,
     timeline: Timeline,
 ) -> list[Clip]:
     """One clip for each animation, and one for each run of stills."""
     groups = _grouped(names, outputs, notify)
-    several = sum(len(group.names) for group in groups) > 1
-    is_part = timeline is Timeline.SHARED or (timeline is Timeline.JOINED and several)
-    return [clip for group in groups for clip in _open_group(group, settings, notify, is_part)]
+    if timeline is Timeline.JOINED and sum(len(group.names) for group in groups) > 1:
+        timeline = Timeline.SHARED
+    return [clip for group in groups for clip in _open_group(group, settings, notify, timeline)]
 
 
 class _Group(NamedTuple):
@@ -74,12 +64,14 @@ def _grouped(names: Sequence[str | IO[bytes]], outputs: list[Path], notify: Noti
     return groups
 
 
-def _open_group(group: _Group, settings: Settings, notify: Notify, is_part: bool) -> Iterator[Clip]:
+def _open_group(
+    group: _Group, settings: Settings, notify: Notify, timeline: Timeline
+) -> Iterator[Clip]:
     files = list(map(as_file, group.names))
     copies = {file.path: file.copy for file in files if file.copy}
     parts: list[Clip | Still] = []
     for file in files:
-        parts += open_file(file.path, file.name, settings, notify, is_part=is_part)
+        parts += open_file(file.path, file.name, settings, notify, timeline)
     if group.is_folder and any(isinstance(part, Still) for part in parts):
         for part in parts:
             if isinstance(part, Clip):
@@ -107,7 +99,7 @@ def _from_stills(
             for clip in open_rows(still.name, prefix, still.decode(), settings, notify)
         ]
     if len(stills) == 1 and stills[0].timed and not (settings.grid or settings.fps):
-        return [replace(reframe(stills[0].timed, settings), timed=False)]
+        return [replace(reframe(stills[0].timed, settings, notify), timed=False)]
     return [open_stills(title or stills[0].name, stills, settings, notify)]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from anim_dither.edit.geometry import shared_canvas
+from anim_dither.edit.geometry import mention_enlarging, shared_canvas
 from anim_dither.edit.passes import Frames, Size, size_of
 from anim_dither.edit.spool import Replayable
 from anim_dither.errors import AnimDitherError
@@ -18,7 +18,7 @@ from anim_dither.options.settings import Settings
 from anim_dither.read.damage import decoding
 from anim_dither.read.image.opener import frame_count, image_frames, image_plays
 from anim_dither.read.image.pixels import from_array, from_image
-from anim_dither.read.stills import at_frame_rate, open_rows, shaped, shaped_size
+from anim_dither.read.stills import at_frame_rate, cell_size, open_rows, shaped, shaped_size
 from anim_dither.runtime.report import Notify
 
 NAME = "the frames"
@@ -45,6 +45,9 @@ def open_pictures(pictures: Iterable[object], settings: Settings, notify: Notify
 
     def prepared() -> Generator[tuple[str, Iterable[Pixels]], None, None]:
         for name, pixels in converted():
+            if name == "frame 1":
+                cell = cell_size(name, size_of(pixels), settings)
+                mention_enlarging(NAME, cell, settings, notify)
             yield name, shaped(name, pixels, settings, notify)
 
     if not isinstance(pictures, Sequence):

@@ -18,7 +18,8 @@ from anim_dither.model.clip import Clip, Frame
 from anim_dither.options.settings import Settings
 from anim_dither.read import memory
 from anim_dither.read.applied import was_read
-from anim_dither.read.files import Timeline, open_files
+from anim_dither.read.detect import Timeline
+from anim_dither.read.files import open_files
 from anim_dither.read.user_clips import checked_clip, open_frames
 from anim_dither.runtime.report import Notify
 
@@ -40,14 +41,14 @@ def open_inputs(
         if file := memory.animation_file(source):
             source = file
         elif clip := memory.open_animated_image(source, notify):
-            return [reframe(clip, settings)]
+            return [reframe(clip, settings, notify)]
     first, items = _items(source)
     if _is_file(first):
-        return open_files(list(map(_file, items)), settings, notify, outputs, timeline=timeline)
+        return open_files(list(map(_file, items)), settings, notify, outputs, timeline)
     if isinstance(first, Clip):
-        return [reframe(_clip(item, notify), settings) for item in items]
+        return [reframe(_clip(item, notify), settings, notify) for item in items]
     if isinstance(first, Frame):
-        return [reframe(open_frames(items, notify), settings)]
+        return [reframe(open_frames(items, notify), settings, notify)]
     if settings.split_rows:
         return memory.open_sheets(items, settings, notify)
     return [memory.open_pictures(items, settings, notify)]

@@ -14,6 +14,7 @@ from anim_dither.edit.geometry import (
     cropped_size,
     fitted,
     fitted_size,
+    mention_enlarging,
     mixed_sizes,
     shared_canvas,
 )
@@ -41,6 +42,7 @@ def open_stills(name: str, stills: list[Still], settings: Settings, notify: Noti
 
     sizes = [(still.name, shaped_size(still.name, still.size, settings)) for still in stills]
     canvas = shared_canvas(sizes, settings)
+    mention_enlarging(name, cell_size(name, stills[0].size, settings), settings, notify)
     return replace(
         at_frame_rate(name, pictures, canvas, settings),
         opaque=not (canvas or settings.key_color) and all(still.opaque for still in stills),
@@ -63,6 +65,7 @@ def open_rows(
         label = f"{name} ({title})"
         return Clip(label, frames, expected_frames=len(cells), title=title, timed=False)
 
+    mention_enlarging(name, cell_size(name, size_of(sheet), settings), settings, notify)
     rows = enumerate(map(without_empty_end, _rows(name, sheet, settings, notify)), 1)
     if clips := [row_clip(f"{prefix}row{number}", cells) for number, cells in rows if cells]:
         return clips
@@ -87,10 +90,14 @@ def _fitted(name: str, cell: Pixels, settings: Settings) -> Pixels:
     return fitted(name, whole, settings.width, settings.height, settings.resample)
 
 
-def shaped_size(name: str, size: Size, settings: Settings) -> Size:
+def cell_size(name: str, size: Size, settings: Settings) -> Size:
+    """The size of a still's frames before resizing."""
     part = cropped_size(name, size, settings.crop)
-    cell = (settings.grid[0], settings.grid[1]) if settings.grid else part
-    return fitted_size(name, cell, settings.width, settings.height)
+    return (settings.grid[0], settings.grid[1]) if settings.grid else part
+
+
+def shaped_size(name: str, size: Size, settings: Settings) -> Size:
+    return fitted_size(name, cell_size(name, size, settings), settings.width, settings.height)
 
 
 def at_frame_rate(

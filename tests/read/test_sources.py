@@ -138,7 +138,7 @@ def test_mixed_sizes_name_the_file_and_the_way_out(read, stills, other):
         (iter([]), "nothing to read"),
         (np.zeros((0, 4, 4, 3), np.uint8), "nothing to read"),
         (None, "cannot be read"),
-        (b"GIF89a", "give the file's path"),
+        (b"GIF89a", "cut short"),
         (["a.png", np.zeros((4, 4))], "cannot be mixed"),
         ([np.zeros((4, 4)), "a.png"], "frame 2 is a str"),
         ([np.zeros((4, 4)), np.zeros((4, 5))], "frame 2 comes out 5x4"),

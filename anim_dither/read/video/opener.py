@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from anim_dither.edit.alpha import zero_transparent
-from anim_dither.edit.geometry import cropped_size, fitted_size, reframe
+from anim_dither.edit.geometry import cropped_size, fitted_size, mention_enlarging, reframe
 from anim_dither.edit.passes import map_pixels
 from anim_dither.model.clip import Clip
 from anim_dither.options.settings import Settings
@@ -29,6 +29,7 @@ def open_video(path: Path, name: str, settings: Settings, notify: Notify) -> Cli
     # ffmpeg's scaler would mix in the colours that hide under transparent pixels, and it works
     # before the conversion to RGB, so even its nearest neighbour makes new colours.
     resized_here = video.has_alpha or settings.key_color or settings.resample == "nearest"
+    mention_enlarging(name, part, settings, notify)
     decoder = Decoder(path, name, video, part if resized_here else size, settings, notify)
     clip = Clip(
         name,
@@ -39,7 +40,7 @@ def open_video(path: Path, name: str, settings: Settings, notify: Notify) -> Cli
     )
     if video.has_alpha:
         clip = map_pixels(clip, zero_transparent)
-    return reframe(clip, replace(settings, crop=None)) if resized_here else clip
+    return reframe(clip, replace(settings, crop=None), notify) if resized_here else clip
 
 
 def _expected_frames(video: Video, settings: Settings) -> int | None:
