@@ -48,13 +48,15 @@ def convert_command(arguments: Sequence[str]) -> None:
     parser.run_group.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     parsed = parser.parse(arguments)
     settings = settings_from(parsed)
-    piped = "-" in parsed.output
-    if piped and sys.stdout.isatty():
-        raise SettingsError("-o - would write to the terminal; redirect it, or name a file")
 
     from anim_dither.job import run_job
     from anim_dither.runtime.kernel import warm_up
+    from anim_dither.write import StreamPath, output_path
 
+    paths = map(output_path, parsed.output)
+    piped = any(isinstance(path, StreamPath) and path.is_standard_output for path in paths)
+    if piped and sys.stdout.isatty():
+        raise SettingsError("the output would go to the terminal; redirect it, or name a file")
     warm_up()  # While ffmpeg starts.
     terminal = Terminal(parsed.quiet)
     with terminal.announcing_compilation():
@@ -73,10 +75,17 @@ def _result_line(summary: Summary) -> str:
     unstable, frames = summary["unstable_pixels"], summary["frames"]
     return (
         f"{summary['output']}: {frames} frame{'s' * (frames != 1)}, "
-        f"{summary['width']}x{summary['height']}, {summary['duration']:.2f} s, "
+        f"{summary['width']}x{summary['height']}{_cells(summary)}, {summary['duration']:.2f} s, "
         f"{summary['colors']} colours, {_size(summary['bytes'])}, "
         + (f"{unstable} unstable pixels" if unstable else "stable")
     )
+
+
+def _cells(summary: Summary) -> str:
+    if not (columns := summary.get("columns")):
+        return ""
+    cell = f"{summary['cell_width']}x{summary['cell_height']}"
+    return f" in {columns} column{'s' * (columns != 1)} of {cell} cells"
 
 
 def _size(count: int) -> str:

@@ -2,14 +2,16 @@
 
 import os
 import sys
-from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager, suppress
-from dataclasses import replace
-from typing import TextIO
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING, Any, TextIO
 
 from anim_dither.errors import AnimDitherError
-from anim_dither.model.clip import Clip, Frame
-from anim_dither.runtime.report import Reporter
+from anim_dither.runtime.progress import ProgressReporter
+
+if TYPE_CHECKING:
+    from tqdm import tqdm
 
 _USUAL_COLUMNS, _USUAL_ROWS = 80, 24
 
@@ -46,33 +48,22 @@ def _screen_size() -> tuple[int, int]:
     return columns or _USUAL_COLUMNS, rows or _USUAL_ROWS
 
 
-class Terminal(Reporter):
-    """Shows notices, and progress bars if somebody is watching."""
+class Terminal(ProgressReporter):
+    """Shows notices, and a progress bar if somebody is watching."""
 
     def __init__(self, quiet: bool) -> None:
         super().__init__((lambda _: None) if quiet else say)
         self._quiet = quiet
         self._said_compiling = False
 
-    def track(self, clip: Clip, activity: str) -> Clip:
+    def new_bar(self, **options: Any) -> "tqdm[Any] | None":
         if self._quiet or not sys.stderr.isatty():
-            return clip
+            return None
         from tqdm import tqdm
 
-        def frames() -> Generator[Frame, None, None]:
-            columns, rows = _screen_size()
-            with closing(iter(clip)) as source:
-                yield from tqdm(
-                    source,
-                    printable(activity),
-                    clip.expected_frames,
-                    leave=False,
-                    unit=" frames",
-                    ncols=columns - 1,
-                    nrows=rows,
-                )
-
-        return replace(clip, frames=frames)
+        tqdm.set_lock(threading.RLock())  # Its own is a semaphore that outlives a killed process.
+        columns, rows = _screen_size()
+        return tqdm(ncols=columns - 1, nrows=rows, **options)
 
     @contextmanager
     def announcing_compilation(self) -> Iterator[None]:
@@ -82,6 +73,6 @@ class Terminal(Reporter):
             yield
 
     def _announce(self) -> None:
-        if not (self._quiet or self._said_compiling):
+        if not self._said_compiling:
             self._said_compiling = True
-            say("compiling for this machine; later runs skip this")
+            self.show("compiling for this machine; later runs skip this")

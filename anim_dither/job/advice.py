@@ -1,10 +1,14 @@
 """Telling the user about options that cannot apply, so that none is silently ignored."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from anim_dither.dither import method_of
 from anim_dither.job.targets import Target, ending_of
+from anim_dither.model.summary import Summary
 from anim_dither.options.settings import EXACT_QUALITY, Settings
+
+_FOR_INPUTS = ("grid", "split_rows", "animation")  # The rest of their group are for an atlas.
 
 
 def idle_options(settings: Settings, targets: list[Target]) -> Iterator[str]:
@@ -23,11 +27,25 @@ def timed_apart(settings: Settings) -> Iterator[str]:
             yield f"{option.flag} applies to each animation in all outputs, since one is an atlas"
 
 
+def grown_gif(inputs: list[Path], summary: Summary) -> Iterator[str]:
+    if summary["format"] == "GIF" and [file.suffix.lower() for file in inputs] == [".gif"]:
+        before = inputs[0].stat().st_size
+        if summary["bytes"] > before:
+            yield (
+                f"{summary['output']} is larger than {inputs[0]} ({summary['bytes']} bytes against "
+                f"{before}); a lower --quality makes it smaller"
+            )
+
+
 def _why_idle(name: str, group: str, settings: Settings, targets: list[Target]) -> str | None:
     only_palettes = not any(target.format for target in targets)
     if only_palettes and (group in ("dither", "size") or name in ("scale", "plays")):
         return "only a palette is written"
-    if group == "sheets" and name != "grid" and not any(target.is_atlas for target in targets):
+    if (
+        group == "sheets"
+        and name not in _FOR_INPUTS
+        and not any(target.is_atlas for target in targets)
+    ):
         return "no output is an atlas (.json)"
     if name == "format":
         is_used = ending_of(str(settings.format)) in (target.ending for target in targets)

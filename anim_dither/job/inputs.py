@@ -1,6 +1,7 @@
 """A job's one reading: the inputs as separate animations, as one clip, or both."""
 
 from contextlib import ExitStack
+from pathlib import Path
 from typing import NamedTuple
 
 from anim_dither.edit.alpha import fit_alpha
@@ -27,13 +28,15 @@ class Footage(NamedTuple):
 
 
 def open_clips(
-    source: Source, targets: list[Target], settings: Settings, notify: Notify
+    source: Source, targets: list[Target], settings: Settings, notify: Notify, earlier: list[Path]
 ) -> list[Clip]:
-    """One for each animation if an atlas needs them apart; otherwise just one."""
-    outputs = [target.path for target in targets]
+    """One for each animation if an atlas needs them apart; otherwise just one.
+
+    Folders and patterns leave out the `earlier` outputs.
+    """
     if any(target.is_atlas for target in targets):
-        return read_clips(source, settings, notify, outputs)
-    return [read_clip(source, settings, notify, outputs)]
+        return read_clips(source, settings, notify, earlier)
+    return [read_clip(source, settings, notify, earlier)]
 
 
 def scan_inputs(

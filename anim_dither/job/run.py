@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 from contextlib import ExitStack
-from pathlib import Path
 
-from anim_dither.job.advice import idle_options
+from anim_dither.job.advice import grown_gif, idle_options
 from anim_dither.job.atlas import export_atlas
 from anim_dither.job.context import Job
 from anim_dither.job.export import export_animation, export_palette
+from anim_dither.job.guard import Guard
 from anim_dither.job.inputs import Footage, open_clips, scan_inputs
 from anim_dither.job.size_limit import Attempt
 from anim_dither.job.targets import Output, Target, find_targets
@@ -25,14 +25,13 @@ def run_job(
     targets = find_targets(outputs, settings)
     for text in idle_options(settings, targets):
         reporter.notice(text)
-    clips = open_clips(source, targets, settings, reporter.notice)
-    inputs = tuple(dict.fromkeys(file for clip in clips for file in clip.files))
-    protected = (*inputs, Path(settings.palette)) if isinstance(settings.palette, str) else inputs
+    guard = Guard(targets, settings.clobber)
 
-    with ExitStack() as cleanup:
-        staging = cleanup.enter_context(Staging(protected))
-        for path in (path for target in targets for path in target.paths):
-            staging.check(path)
+    with reporter.working("opening"), ExitStack() as cleanup:
+        clips = open_clips(source, targets, settings, reporter.notice, guard.earlier)
+        protected = guard.inputs(source, clips, settings)
+        staging = cleanup.enter_context(Staging(protected, guard.check))
+        staging.check(*(path for target in targets for path in target.paths))
         workers = cleanup.enter_context(Workers(settings.threads))
 
         footage, palette = scan_inputs(clips, targets, settings, reporter, cleanup)
@@ -40,7 +39,9 @@ def run_job(
         results = [_export(job, footage, target) for target in targets]
         for result in results:
             staging.adopt(result.staging)
-        staging.commit()
+            for text in grown_gif([file for clip in clips for file in clip.files], result.summary):
+                reporter.notice(text)
+        staging.commit(guard.obsolete(staging, protected, reporter.notice))
     return [result.summary for result in results]
 
 

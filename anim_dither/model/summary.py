@@ -1,6 +1,6 @@
 """What a conversion reports for each output."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class Summary(TypedDict):
@@ -15,6 +15,7 @@ class Summary(TypedDict):
         changed_pixels: Pixels whose shown colour changed, over all frames after the first.
         unstable_pixels: Those among them whose source did not change.
         notices: What the job had to say.
+        cell_width, cell_height, columns: Only for an atlas whose cells lie in a grid.
     """
 
     output: str
@@ -29,3 +30,6 @@ class Summary(TypedDict):
     changed_pixels: int
     unstable_pixels: int
     notices: list[str]
+    cell_width: NotRequired[int]
+    cell_height: NotRequired[int]
+    columns: NotRequired[int]

@@ -17,43 +17,55 @@ from anim_dither.edit.spool import NoRoomError
 from anim_dither.errors import AnimDitherError
 from anim_dither.formats import numbered
 from anim_dither.read.damage import unreadable
-from anim_dither.runtime.report import Notify
+from anim_dither.runtime.report import Notify, log_notice
 
 IMAGE_SUFFIXES = {
     *(".png", ".apng", ".jpg", ".jpeg", ".jpe", ".jfif", ".gif", ".webp", ".avif", ".bmp"),
     *(".tif", ".tiff", ".tga", ".pcx", ".ppm", ".pgm", ".pbm", ".pnm", ".qoi", ".jp2", ".dds"),
+    *(".exr", ".dpx", ".hdr", ".sgi", ".pam", ".pfm", ".j2k"),
 }
-_SYSTEM_FILES = {"thumbs.db", "ehthumbs.db", "desktop.ini"}
+# Pictures and animations that the system's table of media types may lack.
+_MEDIA_SUFFIXES = {".aseprite", ".ase", ".flc", ".fli", ".cel", ".psd", ".heic", ".jxl", ".mkv"}
+_SYSTEM_FILE = re.compile(r"(eh)?thumbs\.db|desktop\.ini|\.ds_store|\._.*", re.IGNORECASE)
 
 
 def list_folder(name: str, outputs: list[Path], notify: Notify) -> list[str]:
-    """The images in a folder, in natural order."""
+    """The images in a folder, in natural order, without `outputs` of an earlier run."""
     try:
-        files = _wanted([str(path) for path in Path(name).iterdir() if not path.is_dir()], outputs)
+        entries = [str(path) for path in Path(name).iterdir()]
+        folders = {entry for entry in entries if Path(entry).is_dir()}
     except OSError as error:
         raise unreadable(name, error) from None
-    images = [file for file in files if Path(file).suffix.lower() in IMAGE_SUFFIXES]
+    files = [entry for entry in entries if entry not in folders]
+    images = _wanted(list(filter(_is_image, files)), outputs, notify)
+    others = [file for file in files if _is_other_media(file) and not _is_hidden(file)]
     if not images:
+        example = os.path.join(name, f"*{Path(min(others)).suffix}") if others else None  # noqa: PTH118
         raise AnimDitherError(
-            f"{name}: the folder holds no images, outputs aside; "
-            "give a folder of PNG, JPEG or similar files, or name the files"
+            f"{name}: the folder holds no images, outputs aside; give a folder of PNG, JPEG or "
+            f"similar files, or name the files{f', as in {example}' if example else ''}"
         )
-    for file in sorted(set(files) - set(images)):
-        if (mimetypes.guess_type(Path(file).name)[0] or "").startswith(("image/", "video/")):
-            notify(f"{name}: {Path(file).suffix} files in a folder are skipped")
+    for file in sorted(set(others) - _among(others, outputs)):
+        notify(f"{name}: {Path(file).suffix} files in a folder are skipped")
+    _mention_folders(name, folders, notify)
     return images
 
 
-def expand(pattern: str, outputs: list[Path]) -> list[str]:
-    """The files and folders that a glob or a `%04d` pattern matches, in natural order."""
+def expand(pattern: str, outputs: list[Path], notify: Notify = log_notice) -> list[str]:
+    """The files, or else the folders, that a glob or a `%04d` pattern matches, in natural order."""
     try:
-        matches = _matches(pattern)
+        matches = _matches(os.path.expanduser(pattern))  # noqa: PTH111
     except PermissionError as error:
         raise unreadable(pattern, error) from None
     except (OSError, ValueError):  # Not even a possible name.
         matches = []
-    if found := _wanted(matches, outputs):
-        return found
+    if found := _wanted(matches, outputs, notify, with_hidden=_is_hidden(pattern)):
+        folders = {match for match in found if Path(match).is_dir()}
+        if files := [match for match in found if match not in folders]:
+            _mention_folders(pattern, folders, notify)
+        return files or found
+    if _among(matches, outputs):
+        raise AnimDitherError(f"{pattern}: this matches only the output; choose another name")
     if re.match(r"\w\w+://", pattern):
         raise AnimDitherError(f"{pattern}: only local files are read; download it first")
     if re.search(r"[*?]", pattern):
@@ -62,6 +74,8 @@ def expand(pattern: str, outputs: list[Path]) -> list[str]:
 
 
 def _matches(pattern: str) -> list[str]:
+    if os.path.lexists(pattern):  # Only its `~` was in the way.
+        return [pattern]
     matches = glob.glob(pattern, recursive=True)  # noqa: PTH207
     if "**" in pattern:
         return [match for match in matches if not Path(match).is_dir()]
@@ -82,30 +96,67 @@ def natural_order(names: Iterable[str]) -> list[str]:
     return natsorted(sorted(names), alg=ns.PATH | ns.IGNORECASE)
 
 
-def _wanted(names: list[str], outputs: list[Path]) -> list[str]:
+def _wanted(
+    names: list[str], outputs: list[Path], notify: Notify, with_hidden: bool = False
+) -> list[str]:
     """Without hidden files and what an earlier run wrote, in natural order."""
-    visible = [
-        name
-        for name in names
-        if not Path(name).name.startswith(".") and Path(name).name.lower() not in _SYSTEM_FILES
-    ]
-    written = {name for name in visible if any(_writes(output, Path(name)) for output in outputs)}
+    names = [name for name in names if not _SYSTEM_FILE.fullmatch(Path(name).name)]
+    hidden = {name for name in names if _is_hidden(name) and not with_hidden}
+    _mention(filter(_is_image, hidden), "left out as hidden; name a file to use it", notify)
+    visible = set(names) - hidden
+    earlier = _among(visible, outputs)
     # A file numbered like the other frames is one of them. It stays an input, and so is safe.
-    series = {_series(name) for name in visible if name not in written}
-    return natural_order(name for name in visible if name not in written or _series(name) in series)
+    series = {_series(name) for name in visible - earlier}
+    earlier = {name for name in earlier if _series(name) not in series}
+    _mention(earlier, "left out of the input, as the output of an earlier run", notify)
+    return natural_order(visible - earlier)
+
+
+def _among(names: Iterable[str], files: list[Path]) -> set[str]:
+    """The names of these very files. A link to one is a file of its own."""
+
+    def place(path: Path) -> str:
+        return os.path.normcase(Path(os.path.realpath(path.parent), path.name))
+
+    places = set(map(place, files))
+    return {name for name in names if places and place(Path(name)) in places}
 
 
 def _series(name: str) -> Path:
     return Path(name).with_name(re.sub(r"\d+", "0", Path(name).name))
 
 
-def _writes(output: Path, file: Path) -> bool:
-    named = os.path.normcase(output.name) == os.path.normcase(file.name)
-    if output.suffix.lower() == ".json":  # An atlas's pages lie beside it.
-        named |= bool(re.fullmatch(re.escape(output.stem) + r"(-\d+)?\.(png|json)", file.name))
-    return (named or numbered.matches(output.name, file.name)) and (
-        output.parent.resolve() == file.parent.resolve()
-    )
+def _is_hidden(name: str) -> bool:
+    return Path(name).name.startswith(".")
+
+
+def _is_image(name: str) -> bool:
+    return Path(name).suffix.lower() in IMAGE_SUFFIXES
+
+
+def _is_other_media(name: str) -> bool:
+    if _is_image(name):
+        return False
+    suffix = Path(name).suffix.lower()
+    kind = mimetypes.guess_type("name" + suffix)[0] or ""
+    return suffix in _MEDIA_SUFFIXES or kind.startswith(("image/", "video/"))
+
+
+def _mention_folders(name: str, folders: Iterable[str], notify: Notify) -> None:
+    def holds_images(folder: str) -> bool:
+        try:
+            return any(_is_image(path.name) for path in Path(folder).iterdir())
+        except OSError:
+            return False
+
+    shown = [folder for folder in folders if not _is_hidden(folder) and holds_images(folder)]
+    _mention(shown, f"left out of {name}; name a folder to use it", notify)
+
+
+def _mention(names: Iterable[str], text: str, notify: Notify) -> None:
+    if listed := sorted(names):
+        more = f" and {len(listed) - 1} more" if len(listed) > 1 else ""
+        notify(f"{listed[0]}{more}: {text}")
 
 
 class StreamCopy:

@@ -5,22 +5,24 @@ from anim_dither.write.enlarge import Enlarging
 from anim_dither.write.flic import FLC, FLI
 from anim_dither.write.gif import GIF
 from anim_dither.write.sequence import SEQUENCE, is_sequence
-from anim_dither.write.staging import STDOUT, Staging, cannot_write
+from anim_dither.write.staging import Staging, StreamPath, cannot_write, is_marked, output_path
 from anim_dither.write.writer import Format, FrameSink, Plan, Writer, Written
 
 __all__ = [
     "FORMATS",
     "SEQUENCE",
-    "STDOUT",
     "Enlarging",
     "Format",
     "FrameSink",
     "Plan",
     "Staging",
+    "StreamPath",
     "Writer",
     "Written",
     "cannot_write",
+    "is_marked",
     "is_sequence",
+    "output_path",
 ]
 
 FORMATS = {

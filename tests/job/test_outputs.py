@@ -97,7 +97,7 @@ def test_an_option_that_cannot_apply_is_named(tmp_path, options, flag):
 
 
 def test_an_unknown_ending_is_refused_unless_a_format_is_given(tmp_path):
-    with pytest.raises(SettingsError, match="tells no format"):
+    with pytest.raises(SettingsError, match="not a format that we write"):
         convert(FRAMES, tmp_path / "a.out")
     convert(FRAMES, tmp_path / "a.out", format="gif")
     assert (tmp_path / "a.out").read_bytes().startswith(b"GIF89a")
