@@ -33,7 +33,7 @@ def grown_gif(inputs: list[Path], summary: Summary) -> Iterator[str]:
         if summary["bytes"] > before:
             yield (
                 f"{summary['output']} is larger than {inputs[0]} ({summary['bytes']} bytes against "
-                f"{before}); a lower --quality makes it smaller"
+                f"{before}); keep the original, or lower --quality"
             )
 
 

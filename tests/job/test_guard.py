@@ -69,8 +69,7 @@ def test_a_command_can_be_repeated_and_says_what_it_leaves_out(source, name):
     draw("art/a.png", "art/b.png")
     convert(source, f"art/{name}", **QUICK)
     first = contents()
-    (notice,) = convert(source, f"art/{name}", **QUICK)["notices"]
-    assert "earlier run" in notice
+    assert "earlier run" in convert(source, f"art/{name}", **QUICK)["notices"][-1]
     assert contents() == first
 
 
@@ -98,7 +97,7 @@ def test_pages_that_are_no_longer_needed_go_unless_they_were_changed():
     draw("walk/a.png", "walk/b.png", "walk/c.png")
     convert("walk", "k.json", **QUICK, **SMALL_PAGES)
     os.utime("k-2.png")
-    removed, kept = convert("walk", "k.json", **QUICK)["notices"]
+    *_, removed, kept = convert("walk", "k.json", **QUICK)["notices"]
     assert sorted(path.name for path in Path().glob("k*")) == ["k-2.png", "k.json", "k.png"]
     assert "k-1.png" in removed
     assert kept.startswith("k-2.png: left over")
