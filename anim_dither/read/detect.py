@@ -11,6 +11,7 @@ from anim_dither.edit.geometry import reframe
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip
 from anim_dither.options.settings import Settings
+from anim_dither.read.aseprite.opener import is_aseprite, open_aseprite
 from anim_dither.read.atlas.alignment import on_one_canvas
 from anim_dither.read.atlas.json_file import is_json
 from anim_dither.read.atlas.opener import open_atlas
@@ -51,6 +52,7 @@ class Reader(NamedTuple):
 # What no row matches is tried as an image, and then as a video.
 READERS: list[Reader] = [
     Reader(lambda head, _: is_flic(head), lambda path, name, *_: [open_flic(path, name)]),
+    Reader(is_aseprite, open_aseprite),
     Reader(is_json, open_atlas),
 ]
 

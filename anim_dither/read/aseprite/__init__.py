@@ -1,0 +1,1 @@
+"""Aseprite's own sprite files, read by their published specification."""
