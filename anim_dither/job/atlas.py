@@ -1,4 +1,4 @@
-"""Writing an atlas: each animation is steadied in its own coordinates, and then all are packed."""
+"""Writing an atlas: each animation is dithered on its own, and then all are packed."""
 
 from contextlib import closing
 from dataclasses import replace
@@ -12,11 +12,12 @@ from anim_dither.delta import Stability
 from anim_dither.errors import AnimDitherError
 from anim_dither.job.context import Job
 from anim_dither.job.size_limit import Attempt, EncodeParams
-from anim_dither.model.clip import Indices
+from anim_dither.model.clip import Indices, Rect
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
 from anim_dither.model.scan import ScannedClip
 from anim_dither.pipeline import encode
+from anim_dither.read.atlas.alignment import Alignment, align
 from anim_dither.write import Staging, Written, atlas
 
 # Holding pixels saves nothing on a sheet. The collector applies the quality, and needs from the
@@ -27,7 +28,13 @@ _MOST_PIXELS = 2**30  # All frames are in memory at once. This fills sixteen pag
 
 def export_atlas(job: Job, clips: list[ScannedClip], path: Path) -> Attempt:
     """Only quality gives way to --max-size: a game relies on its sprites' size and number."""
-    pixels = sum(stats.width * stats.height * stats.durations.total() for _, stats in clips)
+    sizes = [(stats.width, stats.height) for _, stats in clips]
+    shared_cell = None
+    if job.settings.layout == "rows" and len(set(sizes)) > 1:
+        shared_cell = align(str(path), sizes, [clip.pivot for clip, _ in clips])
+        sizes = [shared_cell.canvas] * len(clips)
+    counts = [stats.durations.total() for _, stats in clips]
+    pixels = sum(w * h * count for (w, h), count in zip(sizes, counts, strict=True))
     if pixels * job.settings.scale**2 > _MOST_PIXELS:
         raise AnimDitherError(
             f"{path}: the frames have over {_MOST_PIXELS // 10**6} million pixels, which is too "
@@ -37,27 +44,42 @@ def export_atlas(job: Job, clips: list[ScannedClip], path: Path) -> Attempt:
         [scanned.clip for scanned in clips], path.stem, job.reporter.notice
     )
     named = dict(zip(names, clips, strict=True))
-    return job.within_limit(path, partial(_attempt, job, named, path))
+    return job.within_limit(path, partial(_attempt, job, named, shared_cell, path))
 
 
-def _attempt(job: Job, clips: dict[str, ScannedClip], path: Path, params: EncodeParams) -> Attempt:
+def _attempt(
+    job: Job,
+    clips: dict[str, ScannedClip],
+    shared_cell: Alignment | None,
+    path: Path,
+    params: EncodeParams,
+) -> Attempt:
     staging = job.staging()
-    animations = _steadied(job, clips, path, staging, params.quality)
+    animations = _dithered(job, clips, path, staging, params.quality)
+    places = [Rect(0, 0, stats.width, stats.height) for _, stats in clips.values()]
+    if shared_cell:
+        job, places = _with_transparent(job, path), shared_cell.places
+        animations = _in_shared_cell(animations, shared_cell, job.palette)
     sprites = atlas.cut_sprites(animations, job.palette, job.settings)
     pages = atlas.paginate(str(path), sprites, job.settings)
-    if job.palette.transparent_index is None and any(page.has_gaps for page in pages):
-        job = replace(job, palette=_with_transparent(job, path))
+    if any(page.has_gaps for page in pages):
+        job = _with_transparent(job, path)
     sheets = [page.draw(job.palette.transparent_index or 0) for page in pages]
-    atlas.write_atlas(path, pages, sheets, job.palette, staging)
+    texture_scale = _texture_scale(job, list(clips.values()), path)
+    atlas.write_atlas(path, pages, sheets, job.palette, texture_scale, staging)
     for text in atlas.remarks(path, pages, job.settings):
         job.reporter.notice(text)
 
     written = Written(len(sprites), Fraction(sum(one.milliseconds for one in sprites), 1000))
-    checks = _replayed(job, list(clips.values()), pages, sheets)
-    return job.result(path, atlas.ATLAS.name, params, staging, written, pages[0].size, checks)
+    checks = _replayed(job, list(clips.values()), places, pages, sheets)
+    result = job.result(path, atlas.ATLAS.name, params, staging, written, pages[0].size, checks)
+    if atlas.layout_of(job.settings) != "packed":
+        result.summary["cell_width"], result.summary["cell_height"] = pages[0].cell_size
+        result.summary["columns"] = pages[0].columns(atlas.padding_for(job.settings))
+    return result
 
 
-def _steadied(
+def _dithered(
     job: Job, clips: dict[str, ScannedClip], path: Path, staging: Staging, quality: float
 ) -> list[atlas.Animation]:
     album, animations = atlas.Album(job.settings.hold), []
@@ -68,24 +90,52 @@ def _steadied(
         encode(
             tracked, job.palette, job.settings, max(quality, _LEAST_HOLD), collector, job.workers
         )
-        animations.append(atlas.Animation(name, album.add(clip, collector.pictures), plan.plays))
+        frames = album.add(clip, collector.pictures)
+        animations.append(atlas.Animation(name, frames, plan.plays, clip.pivot))
     return animations
 
 
-def _with_transparent(job: Job, path: Path) -> Palette:
+def _in_shared_cell(
+    animations: list[atlas.Animation], cell: Alignment, palette: Palette
+) -> list[atlas.Animation]:
+    """An engine that cuts by rows and columns knows one size, so smaller frames are padded."""
+    return [
+        replace(
+            animation.padded(place, cell.canvas, palette.transparent_index or 0),
+            pivot=animation.pivot and cell.pivot,
+        )
+        for animation, place in zip(animations, cell.places, strict=True)
+    ]
+
+
+def _texture_scale(job: Job, clips: list[ScannedClip], path: Path) -> float:
+    scales = {clip.texture_scale for clip, _ in clips}
+    if len(scales) > 1:
+        job.reporter.notice(f"{path}: the inputs differ in meta.scale, so the atlas's is 1")
+    return scales.pop() if len(scales) == 1 else 1
+
+
+def _with_transparent(job: Job, path: Path) -> Job:
     """Opaque frames brought no transparent entry, and the space between cells wants one."""
     palette, settings = job.palette, job.settings
+    if palette.transparent_index is not None:
+        return job
     if len(palette) < (MAX_COLORS if settings.palette else settings.colors or MAX_COLORS):
-        return replace(palette, colors=np.pad(palette.colors, ((0, 1), (0, 0))))
+        colors = np.pad(palette.colors, ((0, 1), (0, 0)))
+        return replace(job, palette=replace(palette, colors=colors))
     job.reporter.notice(
         f"{path}: the palette has no room for transparency, so its first colour fills the space "
         "between cells; --extrude 1 keeps that from showing at their edges"
     )
-    return palette
+    return job
 
 
 def _replayed(
-    job: Job, clips: list[ScannedClip], pages: list[atlas.Page], sheets: list[Indices]
+    job: Job,
+    clips: list[ScannedClip],
+    places: list[Rect],
+    pages: list[atlas.Page],
+    sheets: list[Indices],
 ) -> list[Stability]:
     """The stability check, on frames that are cut back out of the finished sheets."""
     transparent = job.palette.transparent_index or 0
@@ -95,8 +145,8 @@ def _replayed(
         for sprite in page.sprites
     )
     checks = [Stability() for _ in clips]
-    for check, scanned in zip(checks, clips, strict=True):
+    for check, scanned, place in zip(checks, clips, places, strict=True):
         with closing(iter(scanned.clip)) as frames:
             for frame in frames:
-                check.check(frame.pixels, job.palette.paint(next(shown)))
+                check.check(frame.pixels, job.palette.paint(next(shown)[place.slices]))
     return checks

@@ -1,36 +1,47 @@
 """One JSON file of a sprite atlas, checked and typed: Aseprite's, TexturePacker's or our own."""
 
 import json
-import math
-import re
 from fractions import Fraction
-from pathlib import Path, PureWindowsPath
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import NamedTuple
 
 from anim_dither.edit.passes import Size
 from anim_dither.errors import AnimDitherError
-from anim_dither.model.clip import Rect
-from anim_dither.model.limits import MAX_SECONDS, check_frame_size
+from anim_dither.model.clip import Pivot, Rect
+from anim_dither.model.limits import check_frame_size
+from anim_dither.read.aseprite.blending import NORMAL
+from anim_dither.read.aseprite.timeline import DIRECTIONS, Tag
+from anim_dither.read.atlas.frame_names import series_of
+from anim_dither.read.atlas.json_values import (
+    JsonObject,
+    as_list,
+    as_number,
+    as_object,
+    as_objects,
+    as_point,
+    whole_numbers,
+)
+from anim_dither.read.atlas.neighbours import find_page, find_sheet
 from anim_dither.read.damage import unreadable
 from anim_dither.read.paths import natural_order
+from anim_dither.runtime.report import Notify
 
-DIRECTIONS = ("forward", "reverse", "pingpong", "pingpong_reverse")
-_ENDING = re.compile(r"\.[a-z]{3,8}$", re.IGNORECASE)
-_NUMBERING = "0123456789 _-./()"
 _MOST_BYTES = 2**27  # Room for half a million frames.
 _MOST_PLAYS = 65535
-_LARGEST_NUMBER = MAX_SECONDS * 1000
 
 
 class Entry(NamedTuple):
     """One frame.
 
     Attributes:
+        key: What the atlas's lists call it.
+        name: What its maker called it; empty if it was only numbered.
         area: Where it lies on the sheet, turned a quarter clockwise if `rotated`.
         kept: Where it goes, upright, in a transparent picture of `size`.
         duration: Seconds; None if the file does not say.
     """
 
+    key: str
     name: str
     image: Path
     area: Rect
@@ -38,34 +49,26 @@ class Entry(NamedTuple):
     kept: Rect
     size: Size
     duration: Fraction | None
-    has_pivot: bool
-
-
-class Tag(NamedTuple):
-    """`first` and `last` count frames from 0, and both are included."""
-
-    name: str
-    first: int
-    last: int
-    direction: str
-    plays: int
+    pivot: Pivot | None
 
 
 class AtlasFile(NamedTuple):
-    """`lists` gives animations by the names of their frames. `further` are the other pages."""
+    """One page, or all of them in TexturePacker's export for Phaser.
+
+    Attributes:
+        lists: Animations, by the keys of their frames.
+        further: The other pages.
+        layers: The blend mode of each of Aseprite's layers, from the bottom up.
+        slice_pivots: Every point at which one of Aseprite's slices has its pivot.
+    """
 
     entries: list[Entry]
     tags: list[Tag]
     lists: dict[str, list[str]]
     further: list[Path]
-
-
-class _Object(dict[str, Any]):
-    """Keeps repeated keys too: Aseprite repeats a frame's name if its pattern has no number."""
-
-    def __init__(self, pairs: list[tuple[str, Any]]) -> None:
-        super().__init__(pairs)
-        self.pairs = pairs
+    layers: dict[str, str]
+    slice_pivots: set[tuple[int, int]]
+    texture_scale: float
 
 
 def is_json(head: bytes, path: Path) -> bool:
@@ -74,14 +77,9 @@ def is_json(head: bytes, path: Path) -> bool:
     return is_text and (text.startswith(("{", "[")) or path.suffix.lower() == ".json")
 
 
-def series_of(frame_name: str) -> str:
-    """`walk_01.png` belongs to `walk`."""
-    return _ENDING.sub("", frame_name).rstrip(_NUMBERING)
-
-
-def load_atlas_file(path: Path, name: str) -> AtlasFile:
+def load_atlas_file(path: Path, name: str, notify: Notify) -> AtlasFile:
     try:
-        return _parsed(_decoded(path, name), path, name)
+        return _parsed(_decoded(path, name), path, name, notify)
     except ValueError as error:
         raise AnimDitherError(
             f"{name}: this is not a sprite atlas ({error}); export it again as JSON from Aseprite "
@@ -93,7 +91,7 @@ def _decoded(path: Path, name: str) -> object:
     try:
         if path.stat().st_size > _MOST_BYTES:
             raise ValueError(f"it is over {_MOST_BYTES >> 20} MiB")
-        return json.loads(path.read_bytes(), object_pairs_hook=_Object)
+        return json.loads(path.read_bytes(), object_pairs_hook=JsonObject)
     except OSError as error:
         raise unreadable(name, error) from None
     except UnicodeDecodeError:
@@ -102,46 +100,64 @@ def _decoded(path: Path, name: str) -> object:
         raise ValueError("it nests too deeply") from None
 
 
-def _parsed(data: object, path: Path, name: str) -> AtlasFile:
-    top = _object(data, "the file")
-    meta = _object(top.get("meta") or _Object([]), "meta")
-    # TexturePacker's export for Phaser has all pages in one file.
-    textures = [_object(item, "a texture") for item in _list(top.get("textures"), "textures")]
+def _parsed(data: object, path: Path, name: str, notify: Notify) -> AtlasFile:
+    top = as_object(data, "the file")
+    meta = as_object(top.get("meta") or None, "meta")
+    textures = as_objects(top.get("textures"), "textures") or [top]
     entries = []
-    for texture in textures or [top]:
-        frames = _named_frames(texture.get("frames"))
-        image = _beside(path, texture.get("image") or meta.get("image") or path.stem + ".png", name)
-        entries += [_entry(label, fields, image, name) for label, fields in frames]
-    lists = _object(top.get("animations") or _Object([]), "animations")
-    further = _list(meta.get("related_multi_packs"), "related_multi_packs")
+    for texture in textures:
+        frames = _keyed_frames(texture.get("frames"), is_ours=meta.get("app") == "anim-dither")
+        written = texture.get("image") or meta.get("image")
+        image = find_sheet(path, written, name, notify, is_only=len(textures) == 1)
+        entries += [_entry(key, label, fields, image, name) for key, label, fields in frames]
+    lists = as_object(top.get("animations") or None, "animations")
+    further = as_list(meta.get("related_multi_packs"), "related_multi_packs")
     return AtlasFile(
         entries,
-        [_tag(_object(item, "a tag")) for item in _list(meta.get("frameTags"), "frameTags")],
-        {key: list(map(str, _list(names, f"animation '{key}'"))) for key, names in lists.items()},
-        [_beside(path, page, name) for page in further],
+        [_tag(fields) for fields in as_objects(meta.get("frameTags"), "frameTags")],
+        {key: list(map(str, as_list(keys, f"animation '{key}'"))) for key, keys in lists.items()},
+        [find_page(path, page, name) for page in further],
+        _layers(meta),
+        _slice_pivots(meta),
+        _texture_scale(textures[0].get("scale") or meta.get("scale"), name, notify),
     )
 
 
-def _named_frames(frames: object) -> list[tuple[str, object]]:
-    if not frames:
-        raise ValueError("it lists no frames")
-    if isinstance(frames, _Object):
+def _keyed_frames(frames: object, is_ours: bool) -> list[tuple[str, str, JsonObject]]:
+    """Each frame's key, name and fields."""
+    if isinstance(frames, JsonObject):
+        pairs = [(key, as_object(fields, f"frame '{key}'")) for key, fields in frames.pairs]
+        # Ours list each frame under its number, and a frame with a name under that too.
+        numbered = [pair for pair in pairs if is_ours and _is_number(pair[0])]
+        by_key = dict(pairs := numbered or pairs)
         # Tools that rewrite JSON sort its keys, which puts frame 10 before frame 2.
-        is_series = len(frames) == len(frames.pairs) and len(set(map(series_of, frames))) == 1
-        return [(key, frames[key]) for key in natural_order(frames)] if is_series else frames.pairs
-    items = [_object(item, "a frame") for item in _list(frames, "frames")]
-    return [(str(item.get("filename", at)), item) for at, item in enumerate(items)]
+        if len(by_key) == len(pairs) and len(set(map(series_of, by_key))) == 1:
+            pairs = [(key, by_key[key]) for key in natural_order(by_key)]
+        keyed = [
+            (key, str(one.get("filename", "")) if numbered else key, one) for key, one in pairs
+        ]
+    else:
+        keyed = [
+            (str(one.get("filename", at)), str(one.get("filename", "")), one)
+            for at, one in enumerate(as_objects(frames, "frames"))
+        ]
+    if not keyed:
+        raise ValueError("it lists no frames")
+    return keyed
 
 
-def _entry(label: str, data: object, image: Path, name: str) -> Entry:
-    what = f"frame '{label}'"
-    fields = _object(data, what)
-    area = Rect(*_numbers(fields.get("frame"), "xywh", what))
+def _is_number(key: str) -> bool:
+    return key.isascii() and key.isdecimal() and (key == "0" or not key.startswith("0"))
+
+
+def _entry(key: str, label: str, fields: JsonObject, image: Path, name: str) -> Entry:
+    what = f"frame '{key}'"
+    area = Rect(*whole_numbers(fields.get("frame"), "xywh", what))
     kept, size = Rect(0, 0, area.width, area.height), (area.width, area.height)
     if fields.get("trimmed") is not False and fields.get("sourceSize"):
-        width, height = _numbers(fields["sourceSize"], "wh", f"the sourceSize of {what}")
+        width, height = whole_numbers(fields["sourceSize"], "wh", f"the sourceSize of {what}")
         if corner := fields.get("spriteSourceSize"):
-            left, top = _numbers(corner, "xy", f"the spriteSourceSize of {what}")
+            left, top = whole_numbers(corner, "xy", f"the spriteSourceSize of {what}")
             kept = kept._replace(left=left, top=top)
         # Aseprite's inner padding makes a cell larger than its source.
         size = max(width, kept.left + kept.width), max(height, kept.top + kept.height)
@@ -151,58 +167,42 @@ def _entry(label: str, data: object, image: Path, name: str) -> Entry:
         raise ValueError(f"'rotated' of {what} is neither true nor false")
     if rotated:
         area = area._replace(width=area.height, height=area.width)
-    duration = _number(fields.get("duration") or 0, f"the duration of {what}") / 1000
-    has_pivot = "pivot" in fields or "anchor" in fields
-    return Entry(label, image, area, rotated, kept, size, duration or None, has_pivot)
+    duration = as_number(fields.get("duration") or 0, f"the duration of {what}") / 1000
+    point = fields.get("anchor") or fields.get("pivot")
+    pivot = Pivot(*as_point(point, f"the pivot of {what}")) if point else None
+    return Entry(key, label, image, area, rotated, kept, size, duration or None, pivot)
 
 
-def _tag(fields: _Object) -> Tag:
+def _tag(fields: JsonObject) -> Tag:
     name = str(fields.get("name") or "")
-    first, last = _numbers(fields, ("from", "to"), f"tag '{name}'")
+    first, last = whole_numbers(fields, ("from", "to"), f"tag '{name}'")
     direction = fields.get("direction") or DIRECTIONS[0]
     if direction not in DIRECTIONS:
         raise ValueError(f"the direction of tag '{name}' is none of {', '.join(DIRECTIONS)}")
-    plays = int(_number(fields.get("repeat") or 0, f"the repeat of tag '{name}'"))
-    return Tag(name, first, last, direction, min(plays, _MOST_PLAYS))
+    repeat = int(as_number(fields.get("repeat") or 0, f"the repeat of tag '{name}'"))
+    return Tag(name, first, last, direction, min(repeat, _MOST_PLAYS))
 
 
-def _beside(atlas: Path, written: object, name: str) -> Path:
-    """A file that the atlas names. A path from its maker's machine is reduced to its last part."""
-    if not isinstance(written, str):
-        raise ValueError("a file's name in it is not text")
-    given = PureWindowsPath(written)  # It splits at both kinds of slash.
-    for parts in ([] if given.anchor else [given.parts]) + [(given.name,)]:
-        try:
-            if (path := atlas.parent.joinpath(*parts)).is_file():
-                return path
-        except OSError:  # Such as a name that is too long.
-            continue
-    raise AnimDitherError(f"{name}: it needs the file {written!r}; put that beside it")
+def _layers(meta: JsonObject) -> dict[str, str]:
+    layers = as_objects(meta.get("layers"), "layers")
+    return {str(one.get("name")): str(one.get("blendMode", NORMAL)) for one in layers}
 
 
-def _object(value: object, what: str) -> _Object:
-    if not isinstance(value, _Object):
-        raise ValueError(f"{what} is not an object")
-    return value
+def _slice_pivots(meta: JsonObject) -> set[tuple[int, int]]:
+    points = set()
+    for one in as_objects(meta.get("slices"), "slices"):
+        for key in as_objects(one.get("keys"), "a slice's keys"):
+            if key.get("pivot"):
+                left, top = as_point(key.get("bounds"), "a slice's bounds")
+                x, y = as_point(key["pivot"], "a slice's pivot")
+                points.add((int(left + x), int(top + y)))
+    return points
 
 
-def _list(value: object, what: str) -> list[object]:
-    if value is not None and not isinstance(value, list):
-        raise ValueError(f"{what} is not a list")
-    return value or []
-
-
-def _numbers(value: object, keys: str | tuple[str, ...], what: str) -> list[int]:
-    """Whole pixels, rounded down as engines do."""
-    fields = value if isinstance(value, dict) else {}
-    return [math.floor(_number(fields.get(key), f"'{key}' of {what}")) for key in keys]
-
-
-def _number(value: object, what: str) -> Fraction:
-    if isinstance(value, str) and value.strip().isdecimal():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, int | float):
-        raise ValueError(f"{what} is missing or not a number")
-    if not 0 <= value <= _LARGEST_NUMBER:
-        raise ValueError(f"{what} is negative or too large")
-    return Fraction(value).limit_denominator(1000)
+def _texture_scale(value: object, name: str, notify: Notify) -> float:
+    """It changes no pixel, so a bad one is no reason to refuse the atlas."""
+    try:
+        return float(as_number(value or 1, "its scale")) or 1
+    except ValueError as error:
+        notify(f"{name}: {error}, so it counts as 1")
+        return 1

@@ -8,16 +8,17 @@ from pathlib import Path
 
 import numpy as np
 
-from anim_dither.edit.geometry import centered
 from anim_dither.edit.passes import Frames
 from anim_dither.errors import AnimDitherError
-from anim_dither.model.clip import Clip, Frame, Pixels
-from anim_dither.model.limits import check_frame_size
+from anim_dither.model.clip import Clip, Frame, Pivot, Pixels
 from anim_dither.options.settings import Settings
-from anim_dither.read.atlas.json_file import AtlasFile, Entry, Tag, load_atlas_file, series_of
+from anim_dither.read.aseprite.blending import BLEND_MODES, blend_onto
+from anim_dither.read.aseprite.timeline import pivot_of_slices
+from anim_dither.read.atlas.alignment import align, placed
+from anim_dither.read.atlas.animations import Sequence, Stack, find_animations
+from anim_dither.read.atlas.json_file import Entry, load_atlas_file
 from anim_dither.read.damage import decoding
 from anim_dither.read.image.opener import open_image
-from anim_dither.read.paths import natural_order
 from anim_dither.read.stills import DEFAULT_FPS
 from anim_dither.runtime.report import Notify
 
@@ -25,116 +26,68 @@ _SHEETS_IN_MEMORY = 4  # A packer scatters one animation over a few pages at mos
 _SIGNATURE_BYTES = 16
 
 
-@dataclass
-class _Timeline:
-    title: str
-    entries: list[Entry]
-    plays: int = 0
-
-
 def open_atlas(path: Path, name: str, settings: Settings, notify: Notify) -> list[Clip]:
     if settings.grid:
         raise AnimDitherError(f"{name}: an atlas says where its frames are; leave --grid out")
-    first = load_atlas_file(path, name)
+    first = load_atlas_file(path, name, notify)
     further = [page for page in dict.fromkeys(first.further) if not page.samefile(path)]
-    pages = [first, *(load_atlas_file(page, str(page)) for page in further)]
-    entries = [entry for page in pages for entry in page.entries]
-    if any(entry.has_pivot for entry in entries):
-        notify(f"{name}: its frames' pivots are not kept")
-
-    animations = _declared(pages, name, notify)
-    used = {id(entry) for animation in animations for entry in animation.entries}
-    rest = _by_name([entry for entry in entries if id(entry) not in used])
-    if len(rest) == 1 and (not animations or rest[0].entries[0].duration):
-        rest[0].title = path.stem
-    animations += rest
-
-    sheet = lru_cache(_SHEETS_IN_MEMORY)(partial(_read_sheet, notify=notify))
-    files = (path, *further, *dict.fromkeys(entry.image for entry in entries))
-    return [
-        _clip(name, animation, sheet, 1 / (settings.fps or DEFAULT_FPS), files)
-        for animation in animations
-    ]
-
-
-def _declared(pages: list[AtlasFile], name: str, notify: Notify) -> list[_Timeline]:
-    """The tags and the named lists. One that goes on over several pages is joined."""
-    by_name = {entry.name: entry for page in pages for entry in page.entries}
-    animations: list[_Timeline] = []
-    for page in pages:
-        earlier = {animation.title: animation for animation in animations}
-        for animation in _on_page(page, by_name, name, notify):
-            if animation.title not in earlier:
-                animations.append(animation)
-            elif earlier[animation.title].entries != animation.entries:
-                earlier[animation.title].entries += animation.entries
-    return [animation for animation in animations if animation.entries]
-
-
-def _on_page(
-    page: AtlasFile, by_name: dict[str, Entry], name: str, notify: Notify
-) -> list[_Timeline]:
-    def found(title: str, entries: list[Entry], wanted: int) -> list[Entry]:
-        if len(entries) != wanted:
-            notify(f"{name}: '{title}' names frames that the atlas does not have; they are skipped")
-        return entries
-
-    listed = {
-        title: found(title, [by_name[key] for key in keys if key in by_name], len(keys))
-        for title, keys in page.lists.items()
-    }
-    animations = []
-    for tag in page.tags:
-        if tag.name in listed:  # A list has the order of play, and holds on every page.
-            entries = listed.pop(tag.name)
-        else:
-            span = page.entries[tag.first : tag.last + 1]
-            entries = _in_order(found(tag.name, span, max(tag.last + 1 - tag.first, 1)), tag)
-        animations.append(_Timeline(tag.name, entries, tag.plays))
-    return animations + [_Timeline(title, entries) for title, entries in listed.items()]
-
-
-def _in_order(entries: list[Entry], tag: Tag) -> list[Entry]:
-    outward = entries[::-1] if tag.direction.endswith("reverse") else entries
-    return outward + outward[-2:0:-1] if tag.direction.startswith("pingpong") else outward
-
-
-def _by_name(entries: list[Entry]) -> list[_Timeline]:
-    """Frames that no animation claims: `walk_1.png` and `walk_2.png` make `walk`."""
-    if any(entry.duration for entry in entries):  # A timeline is in order already.
-        return [_Timeline("", entries)]
-    rank = {name: at for at, name in enumerate(natural_order(entry.name for entry in entries))}
-    groups: dict[str, list[Entry]] = {}
-    for entry in sorted(entries, key=lambda entry: rank[entry.name]):
-        groups.setdefault(series_of(entry.name), []).append(entry)
-    return [_Timeline(title, members) for title, members in groups.items()]
-
-
-def _clip(
-    name: str,
-    animation: _Timeline,
-    sheet: Callable[[Path], Pixels],
-    usual_duration: Fraction,
-    files: tuple[Path, ...],
-) -> Clip:
-    entries = animation.entries
-    canvas = max(entry.size[0] for entry in entries), max(entry.size[1] for entry in entries)
-    check_frame_size(name, *canvas)
-
-    def frames() -> Frames:
-        for entry in entries:
-            picture = _restored(name, entry, sheet(entry.image))
-            yield Frame(centered(picture, canvas), entry.duration or usual_duration)
-
-    return Clip(
-        name if animation.title == files[0].stem else f"{name} ({animation.title})",
-        frames,
-        animation.plays,
-        expected_frames=len(entries),
-        files=files,
-        title=animation.title or files[0].stem,
-        timed=any(entry.duration for entry in entries),
+    pages = [first, *(load_atlas_file(page, str(page), notify) for page in further)]
+    images = dict.fromkeys(entry.image for page in pages for entry in page.entries)
+    atlas = _Atlas(
+        name,
+        files=(path, *further, *images),
+        sheet=lru_cache(_SHEETS_IN_MEMORY)(partial(_read_sheet, notify=notify)),
+        usual_duration=1 / (settings.fps or DEFAULT_FPS),
+        usual_pivot=pivot_of_slices(name, first.slice_pivots, first.entries[0].size, notify),
+        texture_scale=first.texture_scale,
     )
+    animations = find_animations(pages, lambda text: notify(f"{name}: {text}"))
+    return [atlas.clip(animation) for animation in animations]
+
+
+@dataclass(frozen=True)
+class _Atlas:
+    """What all its animations share. The usual values are for frames without their own."""
+
+    name: str
+    files: tuple[Path, ...]
+    sheet: Callable[[Path], Pixels]
+    usual_duration: Fraction
+    usual_pivot: Pivot | None
+    texture_scale: float
+
+    def clip(self, animation: Sequence) -> Clip:
+        entries = [stack.bottom for stack in animation.frames]
+        pivots = [entry.pivot or self.usual_pivot for entry in entries]
+        canvas, places, pivot = align(self.name, [entry.size for entry in entries], pivots)
+
+        def frames() -> Frames:
+            for stack, place in zip(animation.frames, places, strict=True):
+                duration = stack.bottom.duration or self.usual_duration
+                yield Frame(placed(self._picture(stack), place, canvas), duration, stack.name)
+
+        return Clip(
+            f"{self.name} ({animation.title})" if animation.title else self.name,
+            frames,
+            animation.plays,
+            expected_frames=len(entries),
+            files=self.files,
+            title=animation.title or self.files[0].stem,
+            timed=any(entry.duration for entry in entries),
+            pivot=pivot,
+            texture_scale=self.texture_scale,
+        )
+
+    def _picture(self, stack: Stack) -> Pixels:
+        canvas, *above = (_restored(self.name, one, self.sheet(one.image)) for one in stack.cells)
+        for picture, mode in zip(above, stack.blend_modes[1:], strict=True):
+            if picture.shape != canvas.shape or mode not in BLEND_MODES:
+                raise AnimDitherError(
+                    f"{self.name}: the layers of frame '{stack.name}' differ in size or have an "
+                    "unknown blend mode; export it again without splitting its layers"
+                )
+            blend_onto(canvas, picture, mode)
+        return canvas
 
 
 def _restored(name: str, entry: Entry, sheet: Pixels) -> Pixels:
@@ -142,7 +95,7 @@ def _restored(name: str, entry: Entry, sheet: Pixels) -> Pixels:
     part = sheet[entry.area.slices]
     if part.shape[:2] != (entry.area.height, entry.area.width):
         raise AnimDitherError(
-            f"{name}: frame '{entry.name}' reaches outside {entry.image.name}, which is "
+            f"{name}: frame '{entry.key}' reaches outside {entry.image.name}, which is "
             f"{sheet.shape[1]}x{sheet.shape[0]}; export both files again"
         )
     picture = np.zeros((entry.size[1], entry.size[0], 4), np.uint8)

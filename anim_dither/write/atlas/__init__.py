@@ -1,9 +1,10 @@
-"""Sprite sheets: steadied frames -> indexed pages and their atlas. It knows nothing of inputs."""
+"""Sprite sheets: dithered frames -> indexed pages and their atlas. It knows nothing of inputs."""
 
 from anim_dither.write.atlas.collector import ATLAS, Collector
 from anim_dither.write.atlas.files import page_paths, write_atlas
 from anim_dither.write.atlas.names import animation_names
 from anim_dither.write.atlas.ownership import owned_files
+from anim_dither.write.atlas.packing import layout_of
 from anim_dither.write.atlas.pages import Page, padding_for, paginate
 from anim_dither.write.atlas.remarks import remarks
 from anim_dither.write.atlas.repeats import Album
@@ -17,6 +18,7 @@ __all__ = [
     "Page",
     "animation_names",
     "cut_sprites",
+    "layout_of",
     "owned_files",
     "padding_for",
     "page_paths",

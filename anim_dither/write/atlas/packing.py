@@ -1,10 +1,10 @@
 """Placing boxes on one page. It knows only their sizes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple, TypeAlias
 
-import rpack
+from anim_dither.options.settings import Settings
 
 Pair: TypeAlias = tuple[int, int]
 
@@ -12,6 +12,11 @@ Pair: TypeAlias = tuple[int, int]
 # similar height are about as dense.
 _MOST_SEARCHED = 48
 _GROWTH = 1.06  # From one trial page's side to the next.
+
+
+def layout_of(settings: Settings) -> str:
+    """A number of columns makes a grid of any layout that does not have rows of its own."""
+    return "grid" if settings.columns and settings.layout != "rows" else settings.layout
 
 
 class Arrangement(NamedTuple):
@@ -28,22 +33,39 @@ class Packer(NamedTuple):
     padding: int
     side: int
     power_of_two: bool
+    columns: int | None = None
 
-    def arrange(self, boxes: list[Pair]) -> Arrangement | None:
-        """A small, nearly square page; None if the boxes do not fit on one."""
+    def arrange(self, boxes: list[Pair], firsts: Collection[int] = ()) -> Arrangement | None:
+        """A small page; None if the boxes do not fit on one. `firsts` each begin an animation."""
         # Each box brings its padding on the right and below; the page adds the left and top.
         padded = [(width + self.padding, height + self.padding) for width, height in boxes]
         if self.layout != "packed":
             padded = [_extent([(0, 0)] * len(padded), padded)] * len(padded)
+        if self.layout == "rows" or self.columns:
+            return self._in_table(padded, firsts if self.layout == "rows" else ())
         for width, height in self._trial_pages(padded):
             room = width - self.padding, height - self.padding
             if corners := self._place(padded, room):
-                used = _extent(corners, padded)
-                return Arrangement(
-                    [(x + self.padding, y + self.padding) for x, y in corners],
-                    (self._rounded(used[0] + self.padding), self._rounded(used[1] + self.padding)),
-                )
+                return self._on_page(corners, _extent(corners, padded))
         return None
+
+    def _on_page(self, corners: list[Pair], used: Pair) -> Arrangement:
+        return Arrangement(
+            [(x + self.padding, y + self.padding) for x, y in corners],
+            (self._rounded(used[0] + self.padding), self._rounded(used[1] + self.padding)),
+        )
+
+    def _in_table(self, boxes: list[Pair], row_starts: Collection[int]) -> Arrangement | None:
+        """Equal boxes, row by row. A row also ends when it has `columns` of them."""
+        corners, column, row = [], 0, 0
+        for at, (width, height) in enumerate(boxes):
+            if column and (at in row_starts or column == self.columns):
+                column, row = 0, row + 1
+            corners.append((column * width, row * height))
+            column += 1
+        right, bottom = _extent(corners, boxes)
+        arranged = self._on_page(corners, (max(right, width * (self.columns or 0)), bottom))
+        return arranged if max(arranged.size) <= self.side else None
 
     def _trial_pages(self, boxes: list[Pair]) -> Iterator[Pair]:
         """Ever larger pages, up to the largest that is allowed."""
@@ -73,6 +95,8 @@ class Packer(NamedTuple):
 
 
 def _searched(boxes: list[Pair], room: Pair) -> list[Pair] | None:
+    import rpack
+
     try:
         return list(rpack.pack(boxes, *room))
     except rpack.PackingImpossibleError:

@@ -13,7 +13,7 @@ from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Indices, Rect
 from anim_dither.model.limits import MAX_SIDE, check_frame_size
 from anim_dither.options.settings import Settings
-from anim_dither.write.atlas.packing import Packer, Pair
+from anim_dither.write.atlas.packing import Packer, Pair, layout_of
 from anim_dither.write.atlas.sprites import Sprite
 
 USUAL_TEXTURE = 8192  # Desktop and recent mobile graphics cards take this side.
@@ -33,6 +33,16 @@ class Page:
     def has_gaps(self) -> bool:
         covered = (self._extruded(place) for place in self.places.values())
         return sum(box.width * box.height for box in covered) < self.size[0] * self.size[1]
+
+    @property
+    def cell_size(self) -> Pair:
+        """That of the largest cell, which in a grid is every cell's."""
+        places = self.places.values()
+        return max(place.width for place in places), max(place.height for place in places)
+
+    def columns(self, padding: int) -> int:
+        """How many cells of a grid fit side by side."""
+        return (self.size[0] - padding) // (self.cell_size[0] + 2 * self.extrude + padding)
 
     def draw(self, background: int) -> Indices:
         sheet = np.full(self.size[::-1], background, np.uint8)
@@ -56,7 +66,7 @@ def padding_for(settings: Settings) -> int:
     """Grids and rows get none unasked, so that they can be cut by the cell's size alone."""
     if settings.padding is not None:
         return settings.padding
-    return _PACKED_PADDING if settings.layout == "packed" else 0
+    return _PACKED_PADDING if layout_of(settings) == "packed" else 0
 
 
 def paginate(name: str, sprites: list[Sprite], settings: Settings) -> list[Page]:
@@ -76,25 +86,32 @@ def _packer(name: str, sprites: list[Sprite], settings: Settings) -> Packer:
     padding = padding_for(settings)
     largest = max(sprites, key=lambda sprite: max(sprite.kept.width, sprite.kept.height))
     width, height = (side + 2 * padding for side in _box(largest, settings.extrude))
+    if settings.columns:
+        widest = max(_box(sprite, settings.extrude)[0] for sprite in sprites)
+        width = (widest + padding) * settings.columns + padding
     needed, side = max(width, height), settings.max_texture or MAX_SIDE
     if settings.power_of_two:
         needed, side = 1 << (needed - 1).bit_length(), 1 << (side.bit_length() - 1)
     if needed > side:
         way_out = f"raise --max-texture to {needed}, or " if needed <= MAX_SIDE else ""
+        what = f"frame {largest.position} of '{largest.animation.name}'"
+        if settings.columns:
+            what = f"a row of --columns {settings.columns}"
         raise AnimDitherError(
-            f"{name}: frame {largest.position} of '{largest.animation.name}' needs "
-            f"{width}x{height} with its padding and extrusion, and a page is at most "
-            f"{side}x{side}; {way_out}make the frames smaller"
+            f"{name}: {what} needs {width}x{height} with its padding and extrusion, and a page is "
+            f"at most {side}x{side}; {way_out}make the frames smaller"
         )
-    if settings.max_texture is None and settings.layout != "row":
+    layout = layout_of(settings)
+    if settings.max_texture is None and layout not in ("row", "rows"):
         side = max(needed, USUAL_TEXTURE)
-    return Packer(settings.layout, padding, side, settings.power_of_two)
+    return Packer(layout, padding, side, settings.power_of_two, settings.columns)
 
 
 def _fullest_page(sprites: list[Sprite], packer: Packer, extrude: int) -> Page:
     def page_of(count: int) -> Page | None:
         cells = _cells(sprites[:count])
-        arranged = packer.arrange([_box(sprite, extrude) for sprite in cells.values()])
+        firsts = {at for at, sprite in enumerate(cells.values()) if not sprite.position}
+        arranged = packer.arrange([_box(sprite, extrude) for sprite in cells.values()], firsts)
         if arranged is None:
             return None
         places = {

@@ -1,18 +1,19 @@
 """One picture for each distinct source frame, so that a pose that comes back needs no new cell.
 
-Steadying depends on what came before, so a frame that returns comes out a little different. It
-takes its first picture instead, and the frames next to it adopt that picture's still pixels.
+Still pixels keep the colour that they had in the frame before, so a frame that returns comes out a
+little different. It takes its first picture instead, and its neighbours adopt that picture's
+colours wherever their source is the same.
 """
 
 import hashlib
 from collections import defaultdict
 from collections.abc import Iterable
-from fractions import Fraction
 from typing import TypeAlias
 
 import numpy as np
 
 from anim_dither.model.clip import Frame, Indices, Mask, Pixels, packed
+from anim_dither.write.atlas.sprites import IndexedFrame
 
 _Key: TypeAlias = tuple[tuple[int, ...], bytes]
 
@@ -26,11 +27,9 @@ class Album:
         # For two frames that follow each other somewhere: the pixels that are still between them.
         self._still: dict[_Key, dict[_Key, Mask]] = defaultdict(dict)
 
-    def add(
-        self, frames: Iterable[Frame], steadied: Iterable[Indices]
-    ) -> list[tuple[Indices, Fraction]]:
-        """Each frame's picture and duration, given a picture for each run of equal frames."""
-        fresh = iter(steadied)
+    def add(self, frames: Iterable[Frame], dithered: Iterable[Indices]) -> list[IndexedFrame]:
+        """Every frame, given a picture for each run of equal frames."""
+        fresh = iter(dithered)
         shown = []
         before: tuple[_Key, Pixels] | None = None
         for frame in frames:
@@ -41,7 +40,7 @@ class Album:
                     still = packed(frame.pixels) == packed(before[1])
                     self._repaint(before[0], still, picture)
                     self._still[key][before[0]] = self._still[before[0]][key] = still
-            shown.append((picture, frame.duration))
+            shown.append(IndexedFrame(picture, frame.duration, frame.name))
             before = key, frame.pixels
         return shown
 

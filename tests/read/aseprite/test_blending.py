@@ -13,7 +13,7 @@ DRAW_ON_CANVAS = """([below, above, modes]) => modes.map((mode) => {
   lower.drawImage(upper.canvas, 0, 0);
   return [...lower.getImageData(0, 0, below.length / 4, 1).data];
 })"""
-ROUNDING = 1
+ROUNDING = 2  # Both round more than once on the way.
 
 
 def blended(below, above, mode):

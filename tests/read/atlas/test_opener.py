@@ -52,22 +52,25 @@ def cells_of(path, notify=print, **options):
 
 
 @pytest.mark.parametrize(
-    ("direction", "order"),
+    ("direction", "repeat", "order", "plays"),
     [
-        ("forward", [0, 1, 2, 3]),
-        ("reverse", [3, 2, 1, 0]),
-        ("pingpong", [0, 1, 2, 3, 2, 1]),
-        ("pingpong_reverse", [3, 2, 1, 0, 1, 2]),
+        ("forward", 3, [0, 1, 2, 3], 3),
+        ("reverse", 3, [3, 2, 1, 0], 3),
+        ("pingpong", 0, [0, 1, 2, 3, 2, 1], 0),
+        ("pingpong", 1, [0, 1, 2, 3], 1),
+        ("pingpong", 2, [0, 1, 2, 3, 2, 1, 0], 1),
+        ("pingpong", 60000, [0, 1, 2, 3, 2, 1], 30000),
+        ("pingpong_reverse", 3, [3, 2, 1, 0, 1, 2, 3, 2, 1, 0], 1),
     ],
 )
-def test_a_tag_keeps_its_direction_durations_and_repeats(atlas, direction, order):
+def test_a_tag_keeps_its_direction_durations_and_repeats(atlas, direction, repeat, order, plays):
     path = atlas(
-        aseprite({"name": "go", "from": 0, "to": 3, "direction": direction, "repeat": "3"})
+        aseprite({"name": "go", "from": 0, "to": 3, "direction": direction, "repeat": str(repeat)})
     )
     assert cells_of(path) == {"go": order}
     clip = read_clip(path, Settings())
     assert [frame.duration for frame in clip] == [Fraction(n + 1, 100) for n in order]
-    assert (clip.plays, clip.files) == (3, (path, path.with_name("sheet.png")))
+    assert (clip.plays, clip.files) == (plays, (path, path.with_name("sheet.png")))
 
 
 def test_frames_outside_every_tag_are_not_lost(atlas):
@@ -140,6 +143,95 @@ def test_the_sheet_is_found_beside_the_atlas(atlas, image):
     assert cells_of(atlas(data, "sheet.json")) == {"sheet": [0, 1]}
 
 
+@pytest.mark.parametrize(
+    ("image", "name"),
+    [
+        ("sheet", "a.json"),
+        ("SHEET.PNG", "a.json"),
+        ("sheet.pvr", "a.json"),
+        ("old.png", "sheet.json"),
+    ],
+)
+def test_a_sheet_whose_name_is_off_is_found_with_a_notice(atlas, image, name):
+    notices = []
+    path = atlas(packed("1", "2") | {"meta": {"image": image}}, name)
+    assert list(cells_of(path, notices.append).values()) == [[0, 1]]
+    assert len(notices) == (not path.with_name(image).exists())  # Letter case may not count.
+
+
+def test_a_lost_page_is_not_replaced_by_another(atlas):
+    textures = [{"image": image, "frames": [cell(0)]} for image in ("sheet.png", "lost.png")]
+    with pytest.raises(AnimDitherError, match=r"needs the file 'lost\.png'"):
+        cells_of(atlas({"textures": textures}, "sheet.json"))
+
+
+def exported(names, tags, layers=()):
+    """As from Aseprite. `names` are split at commas, and tags are written `name first last`."""
+    frames = [cell(at, filename=name, duration=50) for at, name in enumerate(names.split(","))]
+    listed = [dict(zip(("name", "from", "to"), tag.split(), strict=True)) for tag in tags]
+    meta = {"image": "sheet.png", "frameTags": listed, "layers": [{"name": one} for one in layers]}
+    return {"frames": frames, "meta": meta}
+
+
+@pytest.mark.parametrize(
+    ("names", "tags", "cells", "notice_count"),
+    [
+        # Several sprites on one sheet.
+        ("k 0,k 1,o 0,o 1,o 2", ["o_go 0 2", "k_go 0 1"], {"o_go": [2, 3, 4], "k_go": [0, 1]}, 0),
+        ("k 0,k 1,o 0,o 1", ["go 0 1", "go 0 1"], {"k_go": [0, 1], "o_go": [2, 3]}, 0),
+        ("k 0,k 1,o 0,o 1", ["a 0 0", "b 1 1", "c 0 1"], {"a": [0], "b": [1], "c": [2, 3]}, 0),
+        ("k.ase,o 0.ase,o 1.ase", ["go 0 1"], {"go": [1, 2], "hero": [0]}, 1),
+        ("0,1,0,1", ["a 0 1", "b 0 1"], {"a": [0, 1], "b": [2, 3]}, 0),
+        # Only some frames.
+        ("h 3,h 4,h 5", ["idle 0 2", "run 3 5"], {"run": [0, 1, 2]}, 1),
+        ("h 1,h 2", ["idle 0 0", "run 1 2"], {"run": [0, 1]}, 1),
+        ("h 0,h 2,h 3", ["idle 0 1", "run 2 3"], {"idle": [0], "run": [1, 2]}, 1),
+        ("h #run 0,h #run 1", ["idle 0 1", "run 2 3"], {"run": [0, 1]}, 1),
+        # Other patterns of names.
+        ("h 1,h 2,h 3", ["idle 0 0", "run 1 2"], {"idle": [0], "run": [1, 2]}, 0),
+        ("h 100,h 101", ["idle 0 0", "run 1 1"], {"idle": [0], "run": [1]}, 0),
+        ("idle_0,run_0,run_1", ["idle 0 0", "run 1 2"], {"idle": [0], "run": [1, 2]}, 0),
+        ("all_0,hit_0,all_2", ["all 0 2", "hit 1 1"], {"all": [0, 1, 2], "hit": [1]}, 0),
+        ("h #a 0,h #a 1,h #b 0,h #b 1", ["a 1 2", "b 2 3"], {"a": [0, 1], "b": [2, 3]}, 0),
+        ("x_0,x_1,y_0,y_1", ["idle 0 1", "run 2 3"], {"idle": [0, 1], "run": [2, 3]}, 0),
+    ],
+)
+def test_tags_count_the_timeline_that_the_names_tell(atlas, names, tags, cells, notice_count):
+    notices = []
+    assert cells_of(atlas(exported(names, tags)), notices.append) == cells
+    assert len(notices) == notice_count
+
+
+@pytest.mark.parametrize("pattern", ["h ({}) {}.aseprite", "{}_{}"])
+def test_split_layers_are_put_together(atlas, pattern):
+    cells = [("hat", 1), ("body", 0), ("body", 1)]
+    names = ",".join(pattern.format(*one) for one in cells)
+    data = exported(names, ["walk 0 1"], layers=["body", "hat"])
+    data["frames"][0] |= {"frame": {"x": 0, "y": 0, "w": 4, "h": 1}, "sourceSize": {"w": 4, "h": 2}}
+    notices = []
+    (clip,) = read_clips(atlas(data), Settings(), notices.append)
+    assert [frame.pixels[:, 0, 0].tolist() for frame in clip] == [[1, 1], [0, 2]]
+    assert (clip.title, len(notices)) == ("walk", 1)
+
+
+@pytest.mark.parametrize("second", ["duck_2", "lie_1"])
+@pytest.mark.parametrize(("key", "y", "top"), [("pivot", 1, 2), ("anchor", 0, 0), ("none", 0, 1)])
+def test_pivots_align_frames_and_animations(atlas, second, key, y, top):
+    tall = cell(1, sourceSize={"w": 4, "h": 4})
+    frames = {"duck_1": tall, second: cell(2)}
+    for frame in frames.values():
+        frame[key] = {"x": 0.5, "y": y}
+    _, short = read_clip(atlas({"frames": frames, "meta": {"image": "sheet.png"}}), Settings())
+    assert short.pixels.shape == (4, 4, 4)
+    assert np.flatnonzero(short.pixels[:, 0, 3]).tolist() == [top, top + 1]
+
+
+def test_a_slices_pivot_is_that_of_all_frames(atlas):
+    data = aseprite()
+    data["meta"]["slices"] = [{"keys": [{"bounds": {"x": 2, "y": 0}, "pivot": {"x": -1, "y": 2}}]}]
+    assert read_clips(atlas(data), Settings())[0].pivot == (0.25, 1)
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
 def test_unicode_encodings_are_read(atlas, encoding):
     text = json.dumps(aseprite({"name": "café", "from": 0, "to": 3}), ensure_ascii=False)
@@ -175,6 +267,9 @@ def full_atlas():
     data = aseprite({"name": "go", "from": 0, "to": 2, "direction": "pingpong", "repeat": "2"})
     trim = {"trimmed": True, "spriteSourceSize": {"x": 1, "y": 1}, "sourceSize": {"w": 6, "h": 4}}
     data["frames"] = {"a": cell(0, rotated=False, duration=5, **trim), "b": cell(1), "c": cell(2)}
+    data["frames"]["b"]["pivot"] = {"x": 0.5, "y": 1}
+    key = {"bounds": {"x": 0, "y": 0}, "pivot": {"x": 1, "y": 1}}
+    data["meta"] |= {"scale": "2", "layers": [{"name": "a"}], "slices": [{"keys": [key]}]}
     data["meta"]["related_multi_packs"] = ["hero.json"]
     return data | {"animations": {"spin": ["a", "b"]}}
 

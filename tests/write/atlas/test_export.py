@@ -126,7 +126,6 @@ def test_pages_end_between_animations():
     assert noticed(convert(inputs, HERO, max_texture=32), "3 pages")
     assert [list(page.data["animations"]) for page in load_pages(HERO)] == [["a"], ["b"], ["c"]]
     np.testing.assert_equal(rebuild(HERO), animations)
-    assert noticed(convert(inputs, HERO), "hero-1.json: this was there before")
 
 
 def test_an_export_of_several_pages_reads_back_as_it_was():

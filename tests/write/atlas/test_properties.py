@@ -14,7 +14,8 @@ seeds = st.integers(0, 2**16)
 sizes = st.tuples(st.integers(1, 28), st.integers(1, 28))
 layouts = st.fixed_dictionaries(
     {
-        "layout": st.sampled_from(["packed", "grid", "row"]),
+        "layout": st.sampled_from(["packed", "grid", "row", "rows"]),
+        "columns": st.sampled_from([None, 1]),
         "trim": st.booleans(),
         "keep_duplicates": st.booleans(),
         "padding": st.integers(0, 3),
@@ -40,17 +41,19 @@ def export(tmp_path_factory, animations, **options):
 
 
 @given(st.lists(sizes, min_size=1, max_size=3), seeds, layouts)
-def test_rebuilt_frames_equal_the_steadied_frames(tmp_path_factory, shapes, seed, options):
+def test_rebuilt_frames_equal_the_dithered_frames(tmp_path_factory, shapes, seed, options):
     palette = anim_dither.build_palette(poses(4, seed=seed), colors=12)
     animations = [poses(5, size, seed + at) for at, size in enumerate(shapes)]
+    if options["layout"] == "rows":  # It pads smaller frames.
+        animations = animations[:1]
     path, _ = export(tmp_path_factory, animations, palette=palette, quality=100, **options)
     for frames, shown in zip(animations, rebuild(path).values(), strict=True):
-        steadied = [
+        dithered = [
             palette.colors[delta.picture].repeat(options["scale"], 0).repeat(options["scale"], 1)
             for delta in anim_dither.iter_deltas(frames, palette, quality=100)
             for _ in range(int(delta.duration * 10))
         ]
-        np.testing.assert_array_equal(shown, steadied)
+        np.testing.assert_array_equal(shown, dithered)
 
 
 @given(repeating_poses(), layouts)
