@@ -1,12 +1,12 @@
 """Transparency: one value for transparent, a matte behind it, or a hard edge."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from anim_dither.edit.passes import map_pixels
-from anim_dither.model.clip import OPAQUE, Clip, Pixels, packed
+from anim_dither.edit.passes import Frames, map_passes, map_pixels
+from anim_dither.model.clip import OPAQUE, Clip, Frame, Pixels, packed
 from anim_dither.model.output import OutputLimits
 from anim_dither.model.palette import Palette
 from anim_dither.options.parsers import Color
@@ -35,6 +35,28 @@ def keyed(pixels: Pixels, key: Color | None) -> Pixels:
     colors, result = packed(pixels), np.empty(pixels.shape, np.uint8)
     np.multiply(colors, colors % _FAINTEST != int.from_bytes(key, "little"), out=packed(result))
     return result
+
+
+def mention_odd_alpha(clip: Clip, key: Color | None, notify: Notify) -> Clip:
+    """Says at the end of a pass if nothing was visible, or if the key colour was never met."""
+
+    def watched(frames: Iterator[Frame]) -> Frames:
+        is_visible, is_keyed = False, key is None
+        for frame in frames:
+            is_visible = is_visible or packed(frame.pixels).max() > 0
+            is_keyed = is_keyed or packed(frame.pixels).min() < OPAQUE
+            yield frame
+        if not is_visible:
+            way_out = "check --key-color" if key else "if it should, save it without alpha"
+            notify(f"{clip.name}: every pixel is transparent, so nothing shows; {way_out}")
+        if not is_keyed:
+            corner = frame.pixels[0, 0, :3].tobytes().hex()
+            notify(
+                f"{clip.name}: no pixel has exactly the colour of --key-color; "
+                f"its top left corner is {corner}"
+            )
+
+    return clip if clip.opaque else map_passes(clip, watched)
 
 
 def fit_alpha(

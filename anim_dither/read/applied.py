@@ -4,12 +4,13 @@ A program may give one dictionary of settings to every stage function. Without t
 would trim, crop or speed up the clip again.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from anim_dither.edit.passes import Frames
-from anim_dither.model.clip import Clip
+from anim_dither.model.clip import Clip, Frame
 from anim_dither.options.settings import OPTIONS, Settings
 
 # The options that reading applies. Those in one group mean something only together.
@@ -20,6 +21,13 @@ _GROUPS = (
 )
 
 
+@dataclass(frozen=True, eq=False)
+class _ReadFrame(Frame):
+    """Carries the record on, for a program that collects a clip's frames in a list."""
+
+    applied: tuple[dict[str, Any], ...] = field(default=(), repr=False)
+
+
 @dataclass(frozen=True)
 class _ReadFrames:
     """Stands in a clip's `frames`, so that a copy with other frames forgets the record."""
@@ -28,7 +36,9 @@ class _ReadFrames:
     applied: tuple[dict[str, Any], ...]
 
     def __call__(self) -> Frames:
-        return self.start_pass()
+        with closing(self.start_pass()) as frames:
+            for frame in frames:
+                yield _ReadFrame(frame.pixels, frame.duration, frame.name, self.applied)
 
 
 def was_read(clip: Clip) -> bool:
@@ -54,5 +64,10 @@ def still_to_apply(source: object, settings: Settings) -> Settings:
 
 
 def _applied(source: object) -> tuple[dict[str, Any], ...]:
-    frames = source.frames if isinstance(source, Clip) else None
-    return frames.applied if isinstance(frames, _ReadFrames) else ()
+    """Of several clips or frames, what was applied to them all."""
+    parts = list(source.values()) if isinstance(source, Mapping) else source
+    if isinstance(parts, list | tuple) and parts:
+        first, *others = map(_applied, parts)
+        return tuple(group for group in first if all(group in other for other in others))
+    carrier = source.frames if isinstance(source, Clip) else source
+    return carrier.applied if isinstance(carrier, _ReadFrame | _ReadFrames) else ()

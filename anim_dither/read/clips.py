@@ -1,14 +1,14 @@
 """The stage's entry points: open the inputs, then apply the options in order."""
 
-import functools
 import os
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
 from anim_dither.edit import timing
-from anim_dither.edit.alpha import flatten_alpha
+from anim_dither.edit.alpha import flatten_alpha, mention_odd_alpha
 from anim_dither.edit.geometry import pad, shared_canvas
 from anim_dither.edit.passes import Frames, first_frame, size_of
 from anim_dither.errors import AnimDitherError, SettingsError
@@ -17,8 +17,10 @@ from anim_dither.options.settings import Settings
 from anim_dither.read.applied import remembering, still_to_apply
 from anim_dither.read.atlas.alignment import on_one_canvas
 from anim_dither.read.detect import Timeline, has_own_reader
-from anim_dither.read.sources import Source, open_inputs
+from anim_dither.read.sources import Source, open_inputs, peeked
 from anim_dither.runtime.report import Notify, log_notice
+
+_MOST_FILES_NAMED = 3  # What is true of one still is often true of the thousand beside it.
 
 
 def read_clips(
@@ -30,7 +32,7 @@ def read_clips(
     """One clip for each input that is an animation of its own. Their sizes may differ.
 
     Every picture and time option but `scale` and `plays` is applied to each. Folders and globs
-    skip `outputs`, which may be patterns such as `frames/%04d.png`.
+    skip `outputs`, the files that an earlier run wrote.
     """
     return _read(source, settings, notify, list(map(Path, outputs)), Timeline.APART)
 
@@ -56,10 +58,10 @@ def animation_names(name: str | os.PathLike[str], settings: Settings) -> list[st
 
 
 def _read(
-    source: Source, given: Settings, notify: Notify, outputs: list[Path], timeline: Timeline
+    source: object, given: Settings, notify: Notify, outputs: list[Path], timeline: Timeline
 ) -> list[Clip]:
-    settings = still_to_apply(source, given)
-    notify = functools.cache(notify)  # Each is said once, however many frames run into it.
+    source, sample = peeked(source)
+    settings, notify = still_to_apply(sample, given), _sparing(notify)
     if settings.split_rows and not settings.grid:
         raise SettingsError("--split-rows needs the size of a cell; give --grid too")
     if isinstance(source, Mapping):
@@ -76,7 +78,22 @@ def _read(
     _check_options(clips, settings, notify)
     if timeline is Timeline.JOINED:
         clips = [join(clips, settings)]
-    return [remembering(_edited(clip, settings, notify), source, given) for clip in clips]
+    return [remembering(_edited(clip, settings, notify), sample, given) for clip in clips]
+
+
+def _sparing(notify: Notify) -> Notify:
+    """Says each notice once, however many frames run into it, and of a few files at most."""
+    files_by_cause: defaultdict[str, set[str]] = defaultdict(set)
+
+    def sparing(text: str) -> None:
+        file, colon, cause = text.partition(": ")
+        files = files_by_cause[cause or file]
+        if file not in files and len(files) <= _MOST_FILES_NAMED:
+            files.add(file)
+            is_last = len(files) > _MOST_FILES_NAMED
+            notify(f"{file} and perhaps further files{colon}{cause}" if is_last else text)
+
+    return sparing
 
 
 def _named(
@@ -165,6 +182,7 @@ def _edited(clip: Clip, settings: Settings, notify: Notify) -> Clip:
         clip = timing.resample(clip, settings.fps)
     if settings.delays:
         clip = timing.set_delays(clip, [ms / 1000 / speed for ms in settings.delays], notify)
+    clip = mention_odd_alpha(clip, settings.key_color, notify)
     if settings.matte or settings.alpha_threshold:
         clip = flatten_alpha(clip, settings.matte, settings.alpha_threshold)
     if settings.end_hold:

@@ -1,5 +1,6 @@
 """One clear error for an image that cannot be decoded."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
@@ -8,6 +9,10 @@ from PIL import Image
 
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.limits import MAX_PIXELS
+
+_NOT_HANDLED = re.compile(
+    r"unsupported|not supported|not available|unknown pixel mode", re.IGNORECASE
+)
 
 
 @contextmanager
@@ -30,6 +35,10 @@ def decoding(name: str) -> Iterator[None]:
         if isinstance(error, OSError) and error.strerror:
             raise unreadable(name, error) from None
         cause = " ".join(str(error).split()) or type(error).__name__
+        if isinstance(error, NotImplementedError) or _NOT_HANDLED.search(cause):
+            raise AnimDitherError(
+                f"{name}: this kind of image is not read ({cause}); export it as PNG"
+            ) from error
         raise AnimDitherError(
             f"{name}: the image is damaged or cut short ({cause}); use a whole copy"
         ) from error

@@ -1,6 +1,6 @@
 """Which reader opens a file. Its first bytes decide, so a wrong extension does no harm."""
 
-import mmap
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from enum import Enum, auto
@@ -17,16 +17,26 @@ from anim_dither.read.atlas.json_file import is_json
 from anim_dither.read.atlas.opener import open_atlas
 from anim_dither.read.damage import unreadable
 from anim_dither.read.flic.opener import is_flic, open_flic
-from anim_dither.read.image.opener import Still, open_image
+from anim_dither.read.image import extras
+from anim_dither.read.image.opener import Still, open_image, tagged_plays
 from anim_dither.read.paths import IMAGE_SUFFIXES
-from anim_dither.read.video.opener import open_video
+from anim_dither.read.video.opener import open_picture, open_video
+from anim_dither.read.video.probe import Video, probe
 from anim_dither.runtime.report import Notify
 
 _HEAD_BYTES = 256
-_PICTURE_ENDINGS = {b"\x89PNG": b"IEND\xaeB`\x82", b"\xff\xd8": b"\xff\xd9", b"P6": b"", b"P5": b""}
-_JPEG_EXTRAS = b"MPF\0"  # Announces the previews and gain maps that follow a photo.
-_JPEG_HEADER_BYTES = 2**17
-_SHARED_START = 10  # Bytes that all pictures of one stream begin with.
+# The usual video containers: MP4 and QuickTime but not HEIF, Matroska, AVI, Flash, Ogg and MPEG.
+_VIDEO = re.compile(
+    rb"....ftyp(?!avi[fs]|m[is]f1|he[iv])|\x1aE\xdf\xa3|RIFF....AVI |FLV\x01|OggS|\0\0\x01\xba",
+    re.DOTALL,
+)
+# ffmpeg would play whatever JPEG pictures it finds inside these.
+_DOCUMENTS = {
+    b"%PDF": "a PDF is not read; export its pages as PNG, as `pdftoppm -png FILE page` does",
+    b"%!PS": "PostScript is not read; export its pages as PNG",
+    b"PK\3\4": "a ZIP archive or a document in one is not read; unpack it, or export PNG files",
+    b"\xd0\xcf\x11\xe0": "an Office document is not read; export it as a video or as PNG files",
+}
 
 
 class Timeline(Enum):
@@ -61,7 +71,7 @@ def open_file(
     path: Path, name: str, settings: Settings, notify: Notify, timeline: Timeline
 ) -> list[Clip] | list[Still]:
     """The file's animations, cropped and resized, or else its stills."""
-    head = _head(path, name)
+    head = read_head(path, name)
     for reader in READERS:
         if reader.matches(head, path):
             clips = reader.open(path, name, settings, notify)
@@ -70,33 +80,58 @@ def open_file(
             if timeline is not Timeline.APART:
                 clips = on_one_canvas(clips)
             return [reframe(clip, settings, notify) for clip in clips]
-    image = None if _is_picture_stream(path, head) else open_image(path, name, head, notify)
-    if isinstance(image, Clip):
-        return [reframe(image, settings, notify)]
-    if (
-        timeline is Timeline.SHARED
-    ):  # A video cannot tell which of its frames the longer whole will drop.
-        settings = replace(settings, start=None, end=None, fps=None)
-    return image or [open_video(path, name, settings, notify)]
+    if _VIDEO.match(head):
+        return [_video(path, name, probe(path, name), settings, notify, timeline)]
+    if refusal := next((text for mark, text in _DOCUMENTS.items() if head.startswith(mark)), None):
+        raise AnimDitherError(f"{name}: {refusal}")
+
+    return _open_pictures(path, name, head, settings, notify, timeline)
+
+
+def _open_pictures(
+    path: Path, name: str, head: bytes, settings: Settings, notify: Notify, timeline: Timeline
+) -> list[Clip] | list[Still]:
+    """Pillow reads what it can read rightly. ffmpeg gets the rest, which may prove a video."""
+    is_named_image = path.suffix.lower() in IMAGE_SUFFIXES
+    is_stream = extras.is_picture_stream(path, head)
+    if is_stream and is_named_image:
+        notify(f"{name}: further pictures follow its first; to use them all, pipe it in as -")
+    plays = tagged_plays(path, name, head)
+    image = None
+    if plays is None and (is_named_image or not is_stream):
+        image = open_image(path, name, head, notify)
+    if image is None:
+        video = probe(path, name, may_be_still=True)
+        if not (video.is_single and (video.is_picture_stream or head[4:8] == b"ftyp")):
+            clip = _video(path, name, video, settings, notify, timeline)
+            return [replace(clip, plays=plays or 0)]
+        if remark := extras.remark(path, head, video.codec):
+            notify(f"{name}: {remark}")
+        image = [open_picture(path, name, video, notify)]
+    if not is_named_image and (is_stream or extras.is_followed_by_another(path, head)):
+        raise AnimDitherError(
+            f"{name}: it holds several files one after another, and only {extras.PIPED_FORMATS} "
+            "pictures can be read that way; use one of those, or name the files"
+        )
+    return [reframe(image, settings, notify)] if isinstance(image, Clip) else image
+
+
+def _video(
+    path: Path, name: str, video: Video, settings: Settings, notify: Notify, timeline: Timeline
+) -> Clip:
+    if timeline is Timeline.SHARED:  # It cannot tell which frames the longer whole will drop.
+        fps = settings.fps if video.is_picture_stream else None
+        settings = replace(settings, start=None, end=None, fps=fps)
+    return open_video(path, name, video, settings, notify)
 
 
 def has_own_reader(path: Path, name: str) -> bool:
     """Only such files hold named animations."""
-    head = _head(path, name)
+    head = read_head(path, name)
     return any(reader.matches(head, path) for reader in READERS)
 
 
-def _is_picture_stream(path: Path, head: bytes) -> bool:
-    """Whole images one after another, as `cat *.png` gives. Pillow would read only the first."""
-    ending = next((end for start, end in _PICTURE_ENDINGS.items() if head.startswith(start)), None)
-    if ending is None or path.suffix.lower() in IMAGE_SUFFIXES:
-        return False
-    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as data:
-        is_one_photo = data.find(_JPEG_EXTRAS, 0, _JPEG_HEADER_BYTES) >= 0
-        return not is_one_photo and data.find(ending + head[:_SHARED_START], 1) > 0
-
-
-def _head(path: Path, name: str) -> bytes:
+def read_head(path: Path, name: str) -> bytes:
     try:
         with path.open("rb") as file:
             head = file.read(_HEAD_BYTES)

@@ -12,11 +12,13 @@ from anim_dither.edit.passes import Frames
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip
 from anim_dither.options.settings import Settings
-from anim_dither.read.detect import Timeline, open_file
+from anim_dither.read.damage import decoding
+from anim_dither.read.detect import Timeline, open_file, read_head
+from anim_dither.read.image.extras import embedded_video_start
 from anim_dither.read.image.opener import Still
 from anim_dither.read.paths import StreamCopy, expand, list_folder, natural_order
 from anim_dither.read.stills import open_rows, open_stills
-from anim_dither.read.streams import as_file
+from anim_dither.read.streams import InputFile, as_file
 from anim_dither.runtime.report import Notify
 
 
@@ -51,7 +53,7 @@ def _grouped(names: Sequence[str | IO[bytes]], outputs: list[Path], notify: Noti
         if isinstance(name, str) and name != "-" and os.path.isdir(name):  # noqa: PTH112
             groups.append(_Group(name, [*list_folder(name, outputs, notify)], is_folder=True))
         elif isinstance(name, str) and name != "-" and not os.path.lexists(name):
-            matches = expand(name, outputs)
+            matches = expand(name, outputs, notify)
             folders = [match for match in matches if Path(match).is_dir()]
             if files := [match for match in matches if match not in folders]:
                 groups.append(_Group(name, [*files]))
@@ -68,6 +70,14 @@ def _open_group(
     group: _Group, settings: Settings, notify: Notify, timeline: Timeline
 ) -> Iterator[Clip]:
     files = list(map(as_file, group.names))
+    for file in files:
+        if start := embedded_video_start(file.path, read_head(file.path, file.name)):
+            if len(files) == 1 and not settings.grid:
+                yield _motion_photo(file, start, settings, notify, timeline)
+                return
+            notify(
+                f"{file.name}: only this motion photo's still is used; alone, it gives its video"
+            )
     copies = {file.path: file.copy for file in files if file.copy}
     parts: list[Clip | Still] = []
     for file in files:
@@ -84,6 +94,18 @@ def _open_group(
             clips = _from_stills(group.title, stills, settings, notify)
         for clip in clips:
             yield _keeping(copies, clip) if copies else clip
+
+
+def _motion_photo(
+    file: InputFile, start: int, settings: Settings, notify: Notify, timeline: Timeline
+) -> Clip:
+    notify(f"{file.name}: it is a motion photo, so its video is used and not its still")
+    with decoding(file.name), file.path.open("rb") as photo:
+        photo.seek(start)
+        copy = StreamCopy(file.name, photo)
+    (clip,) = open_file(copy.path, file.name, settings, notify, timeline)
+    assert isinstance(clip, Clip)
+    return replace(_keeping({copy.path: copy}, clip), files=() if file.copy else (file.path,))
 
 
 def _from_stills(

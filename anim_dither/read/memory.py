@@ -17,7 +17,12 @@ from anim_dither.model.clip import Clip, Pixels
 from anim_dither.options.settings import Settings
 from anim_dither.read.damage import decoding
 from anim_dither.read.image.opener import frame_count, image_frames, image_plays
-from anim_dither.read.image.pixels import from_array, from_image
+from anim_dither.read.image.pixels import (
+    from_array,
+    from_image,
+    is_nearly_black,
+    nearly_black_remark,
+)
 from anim_dither.read.stills import at_frame_rate, cell_size, open_rows, shaped, shaped_size
 from anim_dither.runtime.report import Notify
 
@@ -53,6 +58,8 @@ def open_pictures(pictures: Iterable[object], settings: Settings, notify: Notify
     if not isinstance(pictures, Sequence):
         once = at_frame_rate(NAME, prepared, None, settings)
         return replace(once, frames=Replayable(NAME, once.frames()).frames)
+    if all(map(_is_deep_and_dark, pictures)):
+        notify(nearly_black_remark(NAME, "give the array divided by its maximum"))
     canvas: Size | None = None
     if settings.width and settings.height:
         sizes = [(name, shaped_size(name, size_of(p), settings)) for name, p in converted()]
@@ -79,9 +86,11 @@ def open_sheets(sheets: Iterable[object], settings: Settings, notify: Notify) ->
 
 
 def animation_file(image: Image.Image) -> Path | None:
-    """The file of an open GIF, APNG or WebP animation, which we composite better than Pillow."""
+    """The file of an open GIF, APNG, WebP or AVIF animation, which we read better than Pillow."""
     files = _file_behind(image)
-    is_whole = image.format in ("GIF", "PNG", "WEBP") and getattr(image, "is_animated", False)
+    is_whole = image.format in ("GIF", "PNG", "WEBP", "AVIF") and getattr(
+        image, "is_animated", False
+    )
     return files[0] if is_whole and files and files[0].is_file() else None
 
 
@@ -112,6 +121,12 @@ def picture_pixels(name: str, picture: object, notify: Notify) -> Pixels:
     raise AnimDitherError(
         f"{name} is a {type(picture).__name__}; give arrays and Pillow images, or only paths"
     )
+
+
+def _is_deep_and_dark(picture: object) -> bool:
+    if not (isinstance(picture, np.ndarray) and picture.dtype == np.uint16 and picture.size):
+        return False
+    return is_nearly_black(from_array(NAME, picture))
 
 
 def _is_opaque(picture: object) -> bool:

@@ -3,7 +3,7 @@
 import io
 import itertools
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any, TypeAlias
@@ -52,6 +52,14 @@ def open_inputs(
     if settings.split_rows:
         return memory.open_sheets(items, settings, notify)
     return [memory.open_pictures(items, settings, notify)]
+
+
+def peeked(source: object) -> tuple[object, object]:
+    """The source, and something that stands for it without using it up: an iterator's first."""
+    if not isinstance(source, Iterator) or _is_file(source):
+        return source, source
+    first, items = _items(source)
+    return items, first
 
 
 def _items(source: object) -> tuple[object, Iterable[object]]:

@@ -24,10 +24,15 @@ from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip, Frame, Pixels
 from anim_dither.options.settings import Settings
 from anim_dither.read.image.opener import Still
+from anim_dither.read.image.pixels import is_nearly_black, nearly_black_remark
 from anim_dither.runtime.report import Notify
 from anim_dither.runtime.workers import Workers
 
 DEFAULT_FPS = Fraction(10)
+_STRETCH_IN_PYTHON = (
+    "stretch them in an image editor, or in Python: "
+    "a = imageio.v3.imread(FILE, plugin='pillow', index=...); convert(a / a.max(), OUTPUT)"
+)
 
 
 def open_stills(name: str, stills: list[Still], settings: Settings, notify: Notify) -> Clip:
@@ -42,6 +47,8 @@ def open_stills(name: str, stills: list[Still], settings: Settings, notify: Noti
 
     sizes = [(still.name, shaped_size(still.name, still.size, settings)) for still in stills]
     canvas = shared_canvas(sizes, settings)
+    if all(still.is_deep and is_nearly_black(still.decode()) for still in stills):
+        notify(nearly_black_remark(name, _STRETCH_IN_PYTHON))
     mention_enlarging(name, cell_size(name, stills[0].size, settings), settings, notify)
     return replace(
         at_frame_rate(name, pictures, canvas, settings),

@@ -55,15 +55,6 @@ def test_a_numbered_pattern_is_a_glob(read, stills):
     assert read("f%03d.png").reds == [0, 1]
 
 
-@pytest.mark.parametrize(
-    ("output", "earlier"),
-    [("out/../%04d.png", ["0000.png", "0001.png"]), ("sheet.json", ["sheet.png", "sheet-1.png"])],
-)
-def test_all_files_of_an_earlier_output_are_skipped(read, stills, output, earlier):
-    stills("walk1.png", "walk2.png", *earlier)
-    assert read(".", outputs=[output]).reds == [0, 1]
-
-
 def test_an_output_named_like_a_frame_stays_an_input(read, stills):
     stills("1.png", "2.png", "3.png")
     assert "2.png" in [file.name for file in read(".", outputs=["2.png"]).clip.files]

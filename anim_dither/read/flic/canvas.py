@@ -11,6 +11,7 @@ from anim_dither.model.palette import widen_six_bits
 
 _WORD = struct.Struct("<H")
 _SKIP_ROWS, _LAST_PIXEL, _PACKETS = 0b11, 0b10, 0b00  # The top bits of a word in DELTA_FLC.
+_SHORT_COPY_HEADER = 4  # Animator Pro counts a COPY chunk's header as this long, two bytes short.
 _ENDS_EARLY = "a chunk ends early"
 _OUTSIDE = "it draws outside the picture"
 
@@ -38,6 +39,8 @@ class Canvas:
         try:
             for _ in range(chunks):
                 size, kind = CHUNK_HEADER.unpack_from(data, at)
+                if kind == Chunk.COPY and size == len(self._indices) + _SHORT_COPY_HEADER:
+                    size = len(self._indices) + CHUNK_HEADER.size
                 # The last byte may be padding that was counted but left out.
                 if size < CHUNK_HEADER.size or at + size > len(data) + 1:
                     raise DamageError("a chunk's size does not fit")

@@ -22,25 +22,32 @@ _FRAME_MAGICS = (layout.FRAME_MAGIC, 0xF5FA)  # Some games' files have the secon
 # Animator Pro's prefix, and the scripts, segment tables and code tables of later programs.
 _SKIPPED_MAGICS = (0xF100, 0xF1E0, 0xF1FB, 0xF1FC, 0x00A1)
 _USUAL_DELAY = 5 * layout.FLI_TICK  # Animator's default, for a file that states none.
+_QUICKEST_OWN_DELAY = 10  # Milliseconds. A smaller number there is some program's flag.
+# Civilization III keeps a unit's directions in one file, each with a ring frame of its own.
+_CIV3_CREATOR = b"\xf2\xf2\xf1\xf1"
+_CIV3_FIELDS = struct.Struct("<26x4s68xH")  # The creator, and the frames of one direction.
 _CUT_SHORT = "the file is cut short"
 
 
 class _Header(NamedTuple):
+    """A ring frame, which leads back to the first, follows every `ring_after` frames."""
+
     size: int
     frames: int
     width: int
     height: int
     delay: Fraction
     is_flc: bool
+    ring_after: int
 
 
 class _Record(NamedTuple):
-    """Where a frame's chunks lie in the file."""
+    """Where a frame's chunks lie in the file. `delay` is its own in milliseconds, or 0."""
 
     start: int
     size: int
     chunks: int
-    duration: Fraction
+    delay: int
 
 
 def is_flic(head: bytes) -> bool:
@@ -60,6 +67,7 @@ def open_flic(path: Path, name: str) -> Clip:
             return _old_cel(file, path, name)
         header = _parse_header(head, name)
         records = list(_records(file, header))
+    has_own_delays = header.is_flc and _are_delays({record.delay for record in records}, header)
 
     def frames() -> Generator[Frame, None, None]:
         canvas = Canvas(header.width, header.height)
@@ -70,7 +78,8 @@ def open_flic(path: Path, name: str) -> Clip:
                     canvas.draw_frame(file.read(record.size), record.chunks)
                 except DamageError as error:
                     raise DamageError(f"frame {number} is damaged ({error})") from None
-                yield Frame(canvas.pixels(), record.duration)
+                own = record.delay * layout.FLC_TICK if has_own_delays else None
+                yield Frame(canvas.pixels(), own or header.delay or _USUAL_DELAY)
 
     return Clip(name, frames, opaque=True, expected_frames=len(records), files=(path,))
 
@@ -102,13 +111,24 @@ def _parse_header(head: bytes, name: str) -> _Header:
         raise DamageError("its header counts no frames")
     is_flc = magic == layout.FLC_MAGIC
     delay = ticks * layout.FLC_TICK if is_flc else (ticks & 0xFFFF) * layout.FLI_TICK
-    return _Header(size, frames, width, height, delay or _USUAL_DELAY, is_flc)
+    creator, direction = _CIV3_FIELDS.unpack_from(head)
+    ring_after = direction if creator == _CIV3_CREATOR and direction else frames
+    return _Header(size, frames, width, height, delay, is_flc, ring_after)
+
+
+def _are_delays(values: set[int], header: _Header) -> bool:
+    """Later programs put a frame's delay in bytes that were reserved; others leave junk there.
+
+    One value in every frame is no reason to overrule the header.
+    """
+    is_constant = len(values) == 1 and header.frames > 1 and header.delay
+    return not is_constant and all(value >= _QUICKEST_OWN_DELAY for value in values - {0})
 
 
 def _records(file: BinaryIO, header: _Header) -> Iterator[_Record]:
     """Walk from frame to frame, so that a file that is cut short is refused at once."""
     length = file.seek(0, os.SEEK_END) + 1  # GIMP counts a last byte of padding that it leaves out.
-    at, found = layout.HEADER.size, 0
+    at, found, is_ring = layout.HEADER.size, 0, False
     while found < header.frames:
         file.seek(at)
         head = file.read(layout.FRAME_HEADER.size)
@@ -119,9 +139,10 @@ def _records(file: BinaryIO, header: _Header) -> Iterator[_Record]:
         if len(head) < layout.FRAME_HEADER.size or (is_frame and at + size > length):
             raise DamageError(f"{_CUT_SHORT}, in frame {found + 1} of {header.frames}")
         if is_frame and size >= len(head):
-            duration = delay * layout.FLC_TICK if delay and header.is_flc else header.delay
-            yield _Record(at + len(head), size - len(head), chunks, duration)
-            found += 1
+            if not is_ring:
+                yield _Record(at + len(head), size - len(head), chunks, delay)
+                found += 1
+            is_ring = not is_ring and found % header.ring_after == 0
         elif magic not in _SKIPPED_MAGICS or size < layout.CHUNK_HEADER.size:
             raise DamageError(f"frame {found + 1} is damaged (its header is not a frame's)")
         at += size

@@ -15,7 +15,7 @@ from anim_dither.formats.png import SIGNATURE as PNG_SIGNATURE
 from anim_dither.model.clip import Clip, Frame, Pixels
 from anim_dither.model.limits import check_frame_size
 from anim_dither.read.damage import decoding
-from anim_dither.read.image import gif, png
+from anim_dither.read.image import avif, gif, png
 from anim_dither.read.image.layers import browser_delay
 from anim_dither.read.image.pixels import decode_image, from_image
 from anim_dither.runtime.report import Notify
@@ -25,6 +25,8 @@ _FORMATS = ("JPEG", "BMP", "PPM", "TIFF", "WEBP", "AVIF", "JPEG2000", "QOI", "DD
 _WEAK_SIGNATURES = {".tga": "TGA", ".pcx": "PCX", ".ico": "ICO"}  # A video can begin like these.
 _EXTRA_FRAMES_ARE_NOT_TIME = {"MPO", "PSD"}  # Previews, depth maps and layers.
 _CAMERA_RAW = {".dng", ".nef", ".cr2", ".arw", ".pef"}  # TIFFs whose first page is a thumbnail.
+_TIFF_THUMBNAIL = 1  # The flag of a page that is a smaller copy of another.
+_MPO_ENTRIES = 0xB002  # The tag that lists the pictures of a stereo or panorama JPEG.
 _SIDEWAYS = range(5, 9)  # EXIF orientations that swap width and height.
 _DELAY_DENOMINATOR = 65535  # APNG's delays are fractions of two 16-bit numbers.
 _WEBP_FLAGS_AT, _WEBP_ANIMATED, _WEBP_ALPHA = 20, 0x02, 0x10
@@ -35,6 +37,7 @@ class Still(NamedTuple):
 
     Attributes:
         timed: For an animation of one frame: itself, with its delay.
+        is_deep: Whether it has 16 bits a channel.
     """
 
     path: Path
@@ -43,6 +46,7 @@ class Still(NamedTuple):
     opaque: bool
     decode: Callable[[], Pixels]
     timed: Clip | None = None
+    is_deep: bool = False
 
 
 def open_image(path: Path, name: str, head: bytes, notify: Notify) -> Clip | list[Still] | None:
@@ -54,13 +58,33 @@ def open_image(path: Path, name: str, head: bytes, notify: Notify) -> Clip | lis
     if not head.startswith(PNG_SIGNATURE):
         return _open_other(path, name, notify)
     header = png.read_header(path, name)
+    if header.odd_gamma:
+        notify(
+            f"{name}: its gamma of {header.odd_gamma:.2g} is not applied, so a browser shows it "
+            "lighter or darker; to match that, save it as sRGB"
+        )
     if header.frames is not None:
         return _unless_single(path, png.open_apng(path, name, header, notify))
     exif = Image.Exif()
     with decoding(name):
         exif.load(header.exif or b"")
         size = _upright(header.size, exif)
-    return [Still(path, name, size, header.opaque, partial(png.read_png, path, name, notify))]
+    decode = partial(png.read_png, path, name, notify)
+    return [Still(path, name, size, header.opaque, decode, is_deep=header.bits == 16)]
+
+
+def tagged_plays(path: Path, name: str, head: bytes) -> int | None:
+    """For a PNG or an AVIF whose colour tags only ffmpeg can apply: how often it plays."""
+    if head.startswith(PNG_SIGNATURE):
+        header = png.read_header(path, name)
+        return header.plays if header.tags.need_converting else None
+    with decoding(name):
+        if not (avif.is_avif(head) and avif.color_tags(path).need_converting):
+            return None
+        with path.open("rb") as file:
+            # ffmpeg would drop the alpha, and does not join a large picture's tiles.
+            is_plain = not (Image.open(file).has_transparency_data or avif.is_tiled(path))
+        return avif.plays(path) if is_plain else None
 
 
 def _unless_single(path: Path, clip: Clip) -> Clip | list[Still]:
@@ -87,18 +111,34 @@ def _open_other(path: Path, name: str, notify: Notify) -> Clip | list[Still] | N
             return None
         check_frame_size(name, *image.size)
         count = frame_count(image)
+        if remark := _left_out(path, image):
+            notify(f"{name}: {remark}")
         if count > 1 and image.format != "TIFF":
-            return Clip(name, frames, image_plays(image), expected_frames=count, files=(path,))
+            plays = avif.plays(path) if image.format == "AVIF" else image_plays(image)
+            return Clip(name, frames, plays, expected_frames=count, files=(path,))
         stills = []
         for page in range(count):
             if page:
                 image.seek(page)
+                if image.getexif().get(ExifTags.Base.NewSubfileType, 0) & _TIFF_THUMBNAIL:
+                    continue
             check_frame_size(name, *image.size)
             # Pillow turns a TIFF upright itself.
             size = image.size if image.format == "TIFF" else _upright(image.size, image.getexif())
             opaque = not image.has_transparency_data
-            stills.append(Still(path, name, size, opaque, partial(decode, page)))
+            bits = image.getexif().get(ExifTags.Base.BitsPerSample)
+            is_deep = image.mode.startswith("I") or bits in ((16,) * 3, (16,) * 4)
+            stills.append(Still(path, name, size, opaque, partial(decode, page), is_deep=is_deep))
         return stills
+
+
+def _left_out(path: Path, image: Image.Image) -> str | None:
+    if image.format == "AVIF" and avif.color_tags(path).need_converting:
+        return "its HDR or wide colours are not converted, and look dull; export it as PNG"
+    entries = getattr(image, "mpinfo", {}).get(_MPO_ENTRIES, [])
+    if any(entry["Attribute"]["MPType"].startswith("Multi-Frame") for entry in entries[1:]):
+        return f"only the first of its {len(entries)} views is read; save each as a JPEG"
+    return None
 
 
 def _identify(path: Path, file: BinaryIO) -> Image.Image:

@@ -3,11 +3,11 @@
 import functools
 import io
 from collections.abc import Mapping
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import ExifTags, Image, ImageCms
+from PIL import ExifTags, Image
 
 from anim_dither.edit.alpha import zero_transparent
 from anim_dither.errors import AnimDitherError
@@ -15,6 +15,10 @@ from anim_dither.model.clip import Pixels
 from anim_dither.model.limits import check_frame_size
 from anim_dither.runtime.report import Notify
 
+if TYPE_CHECKING:
+    from PIL import ImageCms
+
+_TWELVE_BITS = 16  # The 8-bit level that 4095 of 65535 becomes.
 _FLOAT_OVERSHOOT = 0.01  # Filters leave values a little outside 0..1.
 _DEEP_MODES = ("I", "I;16", "I;16L", "I;16B", "I;16N", "F")  # Pillow would clip these, not scale.
 # EXIF orientation: whether to swap the axes, then the steps along rows and columns.
@@ -46,6 +50,15 @@ def from_array(name: str, array: NDArray[Any]) -> Pixels:
     image = Image.fromarray(levels[..., 0] if channels == 1 else levels)
     pixels = np.asarray(image.convert("RGBA"))
     return zero_transparent(pixels) if channels == 2 else pixels
+
+
+def is_nearly_black(pixels: Pixels) -> bool:
+    """As 16-bit pictures are when they hold a camera's 10 or 12 bits unscaled."""
+    return int(pixels[..., :3].max()) <= _TWELVE_BITS
+
+
+def nearly_black_remark(name: str, way_out: str) -> str:
+    return f"{name}: its 16-bit values stay under 4300 of 65535, so it is nearly black; {way_out}"
 
 
 def _eight_bit(name: str, array: NDArray[Any]) -> NDArray[np.uint8]:
@@ -132,6 +145,8 @@ def _profiled(name: str, pixels: Pixels, profile: bytes, notify: Notify) -> Pixe
 
 
 def _in_srgb(name: str, image: Image.Image, profile: bytes | None, notify: Notify) -> Image.Image:
+    from PIL import ImageCms
+
     try:
         transform = _transform(profile, image.mode) if profile else None
     except (ImageCms.PyCMSError, OSError, TypeError, ValueError):
@@ -141,8 +156,10 @@ def _in_srgb(name: str, image: Image.Image, profile: bytes | None, notify: Notif
 
 
 @functools.lru_cache(maxsize=8)
-def _transform(profile: bytes, mode: str) -> ImageCms.ImageCmsTransform | None:
+def _transform(profile: bytes, mode: str) -> "ImageCms.ImageCmsTransform | None":
     """None for sRGB itself, whose many variants would move exact colours by a level."""
+    from PIL import ImageCms
+
     source = ImageCms.ImageCmsProfile(io.BytesIO(profile))
     transform: ImageCms.ImageCmsTransform = ImageCms.buildTransform(
         source, ImageCms.createProfile("sRGB"), mode, "RGB", flags=ImageCms.Flags.NOCACHE

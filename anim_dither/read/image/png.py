@@ -16,10 +16,13 @@ from anim_dither.model.limits import check_frame_size
 from anim_dither.read.damage import decoding, read_exactly
 from anim_dither.read.image.layers import Disposal, Layer, play
 from anim_dither.read.image.pixels import decode_image
+from anim_dither.read.image.tags import ColorTags
 from anim_dither.runtime.report import Notify
 
 # All that changes the picture. Text chunks are left out: large ones make Pillow refuse the file.
 _PICTURE_CHUNKS = {b"IHDR", b"PLTE", b"tRNS", b"iCCP", b"eXIf", b"IDAT"}
+_COLOR_CHUNKS = {b"cICP", b"gAMA", b"sRGB"}  # Pillow applies none of these.
+_USUAL_GAMMAS = range(40_000, 56_000)  # In 1/100000: from 1/2.5 to the old Macs' 1/1.8.
 _ANIMATION_CHUNKS = {b"acTL", b"fcTL", b"fdAT"}
 _GREY, _INDEXED = 0, 3
 _HAS_ALPHA = 4  # A bit of the colour type.
@@ -46,6 +49,8 @@ def _chunks(file: BinaryIO) -> Iterator[_Chunk]:
         if kind in _PICTURE_CHUNKS | _ANIMATION_CHUNKS:
             if checksum(kind, data) != stored:
                 raise ValueError(f"a wrong checksum in {kind.decode()}")
+            yield _Chunk(kind, data)
+        elif kind in _COLOR_CHUNKS and checksum(kind, data) == stored:
             yield _Chunk(kind, data)
 
 
@@ -76,13 +81,20 @@ def read_png(path: Path, name: str, notify: Notify) -> Pixels:
 
 
 class Header(NamedTuple):
-    """What comes before the pixels. `frames` is None in a plain PNG."""
+    """What comes before the pixels. `frames` is None in a plain PNG.
+
+    Attributes:
+        odd_gamma: A gamma far from sRGB's, if nothing else describes the colours.
+    """
 
     size: tuple[int, int]
     opaque: bool
     exif: bytes | None
     frames: int | None
     plays: int
+    bits: int
+    tags: ColorTags
+    odd_gamma: float | None
 
 
 def read_header(path: Path, name: str) -> Header:
@@ -91,11 +103,21 @@ def read_header(path: Path, name: str) -> Header:
         before = {chunk.kind: chunk.data for chunk in leading}
         if next(iter(before), None) != b"IHDR":
             raise ValueError("it has no header")
-        width, height, color_type = struct.unpack(">IIxB3x", before[b"IHDR"])
+        width, height, bits, color_type = struct.unpack(">IIBB3x", before[b"IHDR"])
         frames, plays = struct.unpack(">II", before[b"acTL"]) if b"acTL" in before else (None, 0)
     check_frame_size(name, width, height)
+    plays = min(plays, _MOST_PLAYS)
     opaque = not color_type & _HAS_ALPHA and b"tRNS" not in before
-    return Header((width, height), opaque, before.get(b"eXIf"), frames, plays)
+    primaries, transfer = before.get(b"cICP", b"").ljust(2, b"\0")[:2]
+    tags = ColorTags(primaries, transfer, has_profile=b"iCCP" in before)
+    gamma = int.from_bytes(before.get(b"gAMA", b"")[:4])
+    is_odd = (
+        gamma and gamma not in _USUAL_GAMMAS and not before.keys() & {b"cICP", b"sRGB", b"iCCP"}
+    )
+    odd_gamma = 100_000 / gamma if is_odd else None
+    return Header(
+        (width, height), opaque, before.get(b"eXIf"), frames, plays, bits, tags, odd_gamma
+    )
 
 
 def open_apng(path: Path, name: str, header: Header, notify: Notify) -> Clip:
@@ -103,8 +125,7 @@ def open_apng(path: Path, name: str, header: Header, notify: Notify) -> Clip:
         with decoding(name), path.open("rb") as file:
             yield from play(header.size, _layers(name, _chunks(file), header, notify))
 
-    plays = min(header.plays, _MOST_PLAYS)
-    return Clip(name, frames, plays, expected_frames=header.frames, files=(path,))
+    return Clip(name, frames, header.plays, expected_frames=header.frames, files=(path,))
 
 
 def _layers(name: str, chunks: Iterator[_Chunk], header: Header, notify: Notify) -> Iterator[Layer]:
@@ -120,7 +141,7 @@ def _layers(name: str, chunks: Iterator[_Chunk], header: Header, notify: Notify)
             control, pixel_data, count = data, [], count + 1
         elif kind in (b"IDAT", b"fdAT"):  # Before any fcTL, this is a stand-in for old viewers.
             pixel_data.append(_Chunk(b"IDAT", data if kind == b"IDAT" else data[4:]))
-        elif kind not in (b"acTL", b"eXIf"):
+        elif kind not in (b"acTL", b"eXIf", *_COLOR_CHUNKS):
             shared.append(_Chunk(kind, data))
     if not control or count != header.frames:
         raise ValueError(f"it declares {header.frames} frames and holds {count}")

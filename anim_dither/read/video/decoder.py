@@ -1,7 +1,7 @@
 """One pass over a video, timed by its own timestamps and checked for damage."""
 
-import math
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -9,11 +9,12 @@ from typing import NamedTuple
 
 from anim_dither.edit.passes import Frames, Size
 from anim_dither.edit.timing import TIMESTAMP_SLACK
-from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Frame, Pixels
 from anim_dither.options.settings import Settings
 from anim_dither.read.stills import DEFAULT_FPS
+from anim_dither.read.video import color, trouble
 from anim_dither.read.video.ffmpeg import Ffmpeg
+from anim_dither.read.video.ffmpeg_log import STRAY_BYTES, Stamp
 from anim_dither.read.video.filters import filter_chain, thinning_steps
 from anim_dither.read.video.probe import Video
 from anim_dither.read.video.truncation import is_cut_short
@@ -23,19 +24,39 @@ _SEEK_LEAD = Fraction(1, 2)  # Lands before the frame that is showing at --start
 _WORTH_THINNING = Fraction(3, 2)  # The input's rate over the wanted one.
 _FINEST_RATE = 1_001_000  # ffmpeg rounds a rate whose fraction has larger terms.
 _STEADY_CLOCKS = ("mov", "matroska", "avi")  # Containers whose timestamps never start again.
-_BROADCAST = {"mpegts", "mpeg"}  # Captures begin and end mid-picture, and are none the worse.
+_CAPTURES = {"mpegts", "mpeg", "mpegvideo"}  # They begin and end mid-picture, and are no worse.
+_UNSEEN_STRETCH = Fraction(3, 100)  # Encoders round sizes, as from 1080 lines to 1088.
 
 
-class _Shortcut(NamedTuple):
-    """Work that ffmpeg may skip: all before `seek`, and frames between samples at `rate`."""
+class _Plan(NamedTuple):
+    """How to run ffmpeg.
+
+    Attributes:
+        seek: It may skip all before this time.
+        rate: It may skip the frames between samples at this rate.
+        letterbox: It is to expect frames of other shapes, which costs time.
+        resume: The time up to which an earlier run has given frames.
+    """
 
     seek: Fraction | None = None
     rate: Fraction | None = None
+    letterbox: bool = False
+    resume: Fraction = Fraction(0)
+
+
+class _WrongPlanError(Exception):
+    """The video holds something that this run was not set up for."""
+
+    def __init__(self, better: _Plan) -> None:
+        self.better = better
 
 
 @dataclass(frozen=True)
 class Decoder:
-    """Gives a video's frames at this size. Times count from its first picture."""
+    """Gives a video's frames at this size. Times count from its first picture.
+
+    Unless `strict`, damage ends the frames instead of raising an error.
+    """
 
     path: Path
     name: str
@@ -43,17 +64,26 @@ class Decoder:
     size: Size
     settings: Settings
     notify: Notify
+    strict: bool = True
 
     def frames(self) -> Frames:
-        shortcut = self._shortcut()
-        if not (any(shortcut) and (yield from self._run(shortcut))):
-            yield from self._run(_Shortcut())
+        """Starts with the quickest plan, and goes on with a more careful one where that fails."""
+        plan, given = self._quickest_plan(), Fraction(0)
+        while True:
+            try:
+                with closing(self._run(plan._replace(resume=given))) as frames:
+                    for frame in frames:
+                        given += frame.duration
+                        yield frame
+                return
+            except _WrongPlanError as error:
+                plan = error.better
 
     @property
     def _start(self) -> Fraction:
         return self.settings.start or Fraction(0)
 
-    def _shortcut(self) -> _Shortcut:
+    def _quickest_plan(self) -> _Plan:
         may_seek = self._start > 2 * _SEEK_LEAD and not self.video.is_picture_stream
         rate = (self.settings.fps or self.video.fps) / (self.settings.speed or 1)
         may_thin = (
@@ -62,19 +92,19 @@ class Decoder:
             and max(rate.as_integer_ratio()) <= _FINEST_RATE
             and self.video.container.startswith(_STEADY_CLOCKS)
         )
-        return _Shortcut(self._start - _SEEK_LEAD if may_seek else None, rate if may_thin else None)
+        return _Plan(self._start - _SEEK_LEAD if may_seek else None, rate if may_thin else None)
 
-    def _run(self, shortcut: _Shortcut) -> Generator[Frame, None, bool]:
-        """One pass. False, with nothing yielded, when the shortcut missed the first frame."""
-        with self._ffmpeg(shortcut) as run:
-            pictures = self._pictures(run, shortcut)
+    def _run(self, plan: _Plan) -> Frames:
+        with self._ffmpeg(plan) as run:
+            pictures = self._pictures(run, plan)
             pixels, begins = next(pictures, (None, Fraction(0)))
-            if any(shortcut) and (pixels is None or (shortcut.seek and self._overshot(run))):
-                return False
+            is_shortcut = plan.seek or plan.rate
+            if is_shortcut and (pixels is None or (plan.seek and self._overshot(run))):
+                raise _WrongPlanError(plan._replace(seek=None, rate=None))
             if pixels is None:
                 run.finish()
-                raise self._damaged(run.log.complaint or "no picture", begins)
-            covered = Fraction(0)
+                raise trouble.failure(self.name, run.log, begins)
+            covered = plan.resume
             try:
                 for next_pixels, begins in pictures:
                     if begins > covered:  # Of frames that share a timestamp, the last is seen.
@@ -84,73 +114,100 @@ class Decoder:
             except GeneratorExit:
                 self._mention(run.log.damage)
                 raise
-            self._check_whole(run, readable=begins)
-            yield Frame(pixels, self._decoded_until(run, shortcut) - covered)
-        return True
+            if self.strict:
+                self._check_whole(run, plan, readable=begins)
+            yield Frame(pixels, self._decoded_until(run, plan) - covered)
 
-    def _ffmpeg(self, shortcut: _Shortcut) -> Ffmpeg:
+    def _ffmpeg(self, plan: _Plan) -> Ffmpeg:
         before = ["-c:v", self.video.decoder] if self.video.decoder else []
         if self.video.is_picture_stream:
             before += ["-framerate", str(self.settings.fps or DEFAULT_FPS)]
-        if shortcut.seek:
-            before += ["-copyts", "-ss", f"{float(shortcut.seek):.6f}"]
+        if plan.seek:
+            before += ["-copyts", "-ss", f"{float(plan.seek):.6f}"]
         thinning = []
-        if shortcut.rate:
+        if plan.rate:
             first_sample = self._start + TIMESTAMP_SLACK * (self.settings.speed or 1)
-            origin = self.video.origin if shortcut.seek else None
-            thinning = thinning_steps(origin, first_sample, shortcut.rate)
-        after = ["-vf", filter_chain(self.video, self.settings.crop, self.size, thinning)]
+            origin = self.video.origin if plan.seek else None
+            thinning = thinning_steps(origin, first_sample, plan.rate)
+        crop = self.settings.crop
+        after = [
+            "-vf",
+            filter_chain(self.video, crop, self.size, thinning, letterbox=plan.letterbox),
+        ]
         # The muxer complains of timestamps that do not rise, and has no use for the real ones.
         after += ["-bsf:v", "setts=ts=N", "-threads", "1", "-avioflags", "direct", "-f", "rawvideo"]
-        return Ffmpeg(self.path, self.name, before, after)
+        return Ffmpeg(self.path, self.name, self.video.stream, before, after)
 
-    def _pictures(self, run: Ffmpeg, shortcut: _Shortcut) -> Iterator[tuple[Pixels, Fraction]]:
+    def _pictures(self, run: Ffmpeg, plan: _Plan) -> Iterator[tuple[Pixels, Fraction]]:
         """Each picture, and when it begins to show."""
         sample = self._start
         while (pixels := run.next_pixels(self.size)) is not None and (stamp := run.next_stamp()):
-            if stamp.size != self.video.stored_size:
-                self.notify(f"{self.name}: its size changes; every frame is scaled like the first")
-            if not shortcut.rate:
-                yield pixels, stamp.time - self._origin(run, shortcut)
-            elif sample < self._decoded_until(run, shortcut):
-                yield pixels, sample
-                sample += 1 / shortcut.rate
+            time = sample if plan.rate else stamp.time - self._origin(run, plan)
+            # Asked before the check, since the log runs ahead on a thread of its own.
+            is_real = not plan.rate or sample < self._decoded_until(run, plan)
+            self._check_plan(run, plan, stamp)
+            if is_real:
+                yield pixels, time
+                sample += 1 / plan.rate if plan.rate else 0
+        if plan.rate and run.finish() and run.log.last:
+            self._check_plan(run, plan, run.log.last)
 
-    def _origin(self, run: Ffmpeg, shortcut: _Shortcut) -> Fraction:
+    def _check_plan(self, run: Ffmpeg, plan: _Plan, stamp: Stamp) -> None:
+        if plan.rate and run.log.has_restarted:  # Samples have no timestamps of their own.
+            raise _WrongPlanError(plan._replace(rate=None))
+        if stamp.shown != self.video.size:
+            (width, height), (first_width, first_height) = stamp.shown, self.video.size
+            stretch = Fraction(width * first_height, height * first_width)
+            if abs(stretch - 1) > _UNSEEN_STRETCH and not plan.letterbox:
+                raise _WrongPlanError(plan._replace(letterbox=True, rate=None))
+            self.notify(f"{self.name}: its size changes; every frame is fitted inside the first")
+        if remark := color.change_remark(self.video, run.log.transfers.copy()):
+            self.notify(f"{self.name}: {remark}")
+
+    def _origin(self, run: Ffmpeg, plan: _Plan) -> Fraction:
         assert run.log.first
-        return self.video.origin if shortcut.seek else run.log.first.time
+        return self.video.origin if plan.seek else run.log.first.time
 
     def _overshot(self, run: Ffmpeg) -> bool:
         """A seek can land in a long pause, or where the decoder lacks what came before."""
-        first, trouble = run.log.first, run.log.complaint or run.log.damage
-        return bool(trouble or not first or first.time - self.video.origin > self._start)
+        first, problem = run.log.first, run.log.complaint or run.log.damage
+        return bool(problem or not first or first.time - self.video.origin > self._start)
 
-    def _decoded_until(self, run: Ffmpeg, shortcut: _Shortcut) -> Fraction:
+    def _decoded_until(self, run: Ffmpeg, plan: _Plan) -> Fraction:
         """The video's end, if the newest frame from the decoder is its last."""
         last = run.log.last
         assert last
-        return self.video.end(last.time - self._origin(run, shortcut), last.duration)
+        return self.video.end(last.time - self._origin(run, plan), last.duration)
 
-    def _check_whole(self, run: Ffmpeg, readable: Fraction) -> None:
+    def _check_whole(self, run: Ffmpeg, plan: _Plan, readable: Fraction) -> None:
         if not run.finish():
-            raise self._damaged(run.log.damage or run.log.complaint or "ffmpeg failed", readable)
+            raise trouble.failure(self.name, run.log, readable)
         damage = run.log.damage
         if not damage and is_cut_short(self.path, self.video.container):
             damage = "it is shorter than its header says"
         is_needed = self.settings.end is None or self.settings.end > readable
-        if damage and is_needed and self.video.container not in _BROADCAST:
-            raise self._damaged(damage, readable)
-        self._mention(damage or run.log.complaint)
+        if damage and is_needed and not self._may_end_roughly(run, plan):
+            raise trouble.damaged(self.name, damage, readable)
+        self._mention(damage)
+        if run.log.complaint and not damage:
+            self.notify(f"{self.name}: ffmpeg reports '{run.log.complaint}'; check the result")
 
-    def _mention(self, trouble: str | None) -> None:
-        if trouble:
+    def _may_end_roughly(self, run: Ffmpeg, plan: _Plan) -> bool:
+        """A live recording stops anywhere, and stray bytes after the last frame lose nothing."""
+        length, last = self.video.length or self.video.rough_length, run.log.last
+        if self.video.container in _CAPTURES:
+            return True
+        if not length:
+            return self.video.container != "asf"  # ffmpeg hides the length of one that is cut.
+        assert last
+        reaches_end = last.time - self._origin(run, plan) + 2 / self.video.fps > length
+        return reaches_end and run.log.damage in STRAY_BYTES
+
+    def _mention(self, damage: str | None) -> None:
+        if damage in STRAY_BYTES and not self.video.rough_length:
             self.notify(
-                f"{self.name}: it may be damaged or cut short ({trouble}); check the result"
+                f"{self.name}: it records no length and stops abruptly, as live recordings do; "
+                "every whole frame is used"
             )
-
-    def _damaged(self, cause: str, readable: Fraction) -> AnimDitherError:
-        seconds = math.floor(readable * 100) / 100
-        salvage = f", or --end {seconds:g} to take what can be read" if seconds else ""
-        return AnimDitherError(
-            f"{self.name}: the video is damaged or cut short ({cause}); use a whole copy{salvage}"
-        )
+        elif damage:
+            self.notify(f"{self.name}: it may be damaged or cut short ({damage}); check the result")

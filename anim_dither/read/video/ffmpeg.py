@@ -1,11 +1,14 @@
 """Running ffmpeg on one local file: its raw output, its log, and its end."""
 
+import functools
+import importlib.util
 import os
 import queue
 import re
 import socket
 import subprocess
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Self
 
@@ -24,23 +27,31 @@ GET_FFMPEG = (
 _UNUSABLE = re.compile(r"No such filter|Unrecognized option|Unknown decoder|Option not found")
 _SOCKET_BUFFER = 4 * 2**20  # A 720p frame, where the system allows that much.
 _SOCKET_AS_OUTPUT = os.name == "posix"  # Windows cannot give a child a socket as its output.
+_SMALLEST_BUFFER = 2**16  # No better than any system's default.
+_NO_CONSOLE: int = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # On Windows one would flash up.
+
+
+class CannotStartError(AnimDitherError):
+    """The program is missing, or does not run on this system."""
 
 
 class Ffmpeg:
-    """One run over the first real video stream (not cover art). Leaving the block ends it.
+    """One run over one stream, as `-map` names it. Leaving the block ends it.
 
     `before` and `after` are the options of the input and of the output. The filters in `after`
     must include `LOG_STAMPS`, and if some frames are dropped later, `LOG_SAMPLES` after that.
     """
 
-    def __init__(self, path: Path, name: str, before: list[str], after: list[str]) -> None:
+    def __init__(
+        self, path: Path, name: str, stream: str, before: list[str], after: list[str]
+    ) -> None:
         self.log = Log(sampled=any(LOG_SAMPLES in option for option in after))
         self._name = name
         self._stamps: queue.SimpleQueue[Stamp | None] = queue.SimpleQueue()
         self._arguments = [
             *("-nostdin", "-nostats", "-loglevel", "repeat+level+info"),
             *("-protocol_whitelist", "file", "-max_pixels", str(MAX_PIXELS), *before),
-            *("-i", f"file:{path.absolute()}", "-map", "0:V:0", "-fps_mode", "passthrough"),
+            *("-i", f"file:{path.absolute()}", "-map", stream, "-fps_mode", "passthrough"),
             *("-map_metadata", "-1", "-map_chapters", "-1", *after, "pipe:1"),
         ]
 
@@ -52,7 +63,7 @@ class Ffmpeg:
         try:
             if theirs:
                 theirs.setblocking(True)
-                theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _SOCKET_BUFFER)
+                _widen(theirs)
             if self._socket:
                 self._socket.setblocking(True)
             self._process = subprocess.Popen(
@@ -61,12 +72,13 @@ class Ffmpeg:
                 stdout=theirs.fileno() if theirs else subprocess.PIPE,
                 stderr=subprocess.PIPE,
                 env={**os.environ, "AV_LOG_FORCE_NOCOLOR": "1"},
+                creationflags=_NO_CONSOLE,
             )
         except (OSError, RuntimeError) as error:
             if self._socket:
                 self._socket.close()
             cause = getattr(error, "strerror", None) or "none was found"
-            raise AnimDitherError(
+            raise CannotStartError(
                 f"{self._name}: cannot start ffmpeg ({cause}); {GET_FFMPEG}"
             ) from None
         finally:
@@ -106,9 +118,12 @@ class Ffmpeg:
         """Waits for the end and for the whole log. True when ffmpeg reports success."""
         status = self._process.wait()
         self._listener.join()
+        if status and not (self.log.header or self.log.complaint):
+            raise CannotStartError(f"{self._name}: ffmpeg stopped without a word; {GET_FFMPEG}")
         if status and self.log.complaint and _UNUSABLE.search(self.log.complaint):
             raise AnimDitherError(
-                f"{self._name}: this ffmpeg cannot read it ({self.log.complaint}); {GET_FFMPEG}"
+                f"{self._name}: {self.log.program} cannot read it ({self.log.complaint}); "
+                + GET_FFMPEG
             )
         return status == 0
 
@@ -123,7 +138,34 @@ class Ffmpeg:
             self._stamps.put(None)
 
 
+def _widen(sender: socket.socket) -> None:
+    """Linux cuts a buffer that is too large down to size, but the BSDs and macOS refuse it."""
+    size = _SOCKET_BUFFER
+    while size > _SMALLEST_BUFFER:
+        with suppress(OSError):
+            sender.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, size)
+            return
+        size //= 2
+
+
 def executable() -> str:
+    """The program that imageio-ffmpeg would pick, found without its trial launch if possible."""
+    if chosen := os.environ.get("IMAGEIO_FFMPEG_EXE") or next(iter(_bundled()), None):
+        return chosen
     import imageio_ffmpeg
 
     return str(imageio_ffmpeg.get_ffmpeg_exe())
+
+
+def give_up_bundled() -> None:
+    """From now on let imageio-ffmpeg look for one that runs, such as the system's."""
+    _bundled().clear()
+
+
+@functools.cache
+def _bundled() -> list[str]:
+    package = importlib.util.find_spec("imageio_ffmpeg")
+    if not (package and package.origin):
+        return []
+    found = list(Path(package.origin).with_name("binaries").glob("ffmpeg-*"))
+    return [str(found[0])] if len(found) == 1 else []

@@ -1,46 +1,95 @@
-"""A video file as a clip."""
+"""What ffmpeg reads: a video as a clip, and a picture such as an EXR as a still."""
 
 import math
+import re
+from collections.abc import Callable
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
 from anim_dither.edit.alpha import zero_transparent
 from anim_dither.edit.geometry import cropped_size, fitted_size, mention_enlarging, reframe
 from anim_dither.edit.passes import map_pixels
-from anim_dither.model.clip import Clip
+from anim_dither.model.clip import Clip, Pixels
 from anim_dither.options.settings import Settings
+from anim_dither.read.image.opener import Still
+from anim_dither.read.image.pixels import is_nearly_black, nearly_black_remark
+from anim_dither.read.video import color
 from anim_dither.read.video.decoder import Decoder
-from anim_dither.read.video.filters import HDR_TRANSFERS
-from anim_dither.read.video.probe import Video, probe
+from anim_dither.read.video.probe import Video
 from anim_dither.runtime.report import Notify
 
+_SIXTEEN_BITS = re.compile(r"gray16|rgb48|gbrp16")  # What scientific cameras' frames are put in.
 
-def open_video(path: Path, name: str, settings: Settings, notify: Notify) -> Clip:
+
+def open_video(path: Path, name: str, video: Video, settings: Settings, notify: Notify) -> Clip:
     """The video, cropped and resized.
 
     Its time starts at its first picture. Frames that the time options will drop may be left out
     already, in which case their neighbours last that much longer.
     """
-    video = probe(path, name)
     part = cropped_size(name, video.size, settings.crop)
     size = fitted_size(name, part, settings.width, settings.height)
-    if kind := HDR_TRANSFERS.get(video.transfer):
-        notify(f"{name}: HDR ({kind}) is tone-mapped to sRGB")
+    mention_enlarging(name, part, settings, notify)
+    _mention_losses(name, video, notify)
+    if _SIXTEEN_BITS.match(video.pixel_format) and _always(is_nearly_black, path, name, video):
+        notify(nearly_black_remark(name, "stretch them first with ffmpeg's normalize filter"))
+    hides_all = video.has_alpha and _always(lambda p: not p[..., 3].any(), path, name, video)
+    if hides_all:
+        notify(f"{name}: its alpha is 0 throughout, which would show nothing, so it is ignored")
+    keeps_alpha = video.has_alpha and not hides_all
     # ffmpeg's scaler would mix in the colours that hide under transparent pixels, and it works
     # before the conversion to RGB, so even its nearest neighbour makes new colours.
     resized_here = video.has_alpha or settings.key_color or settings.resample == "nearest"
-    mention_enlarging(name, part, settings, notify)
     decoder = Decoder(path, name, video, part if resized_here else size, settings, notify)
     clip = Clip(
         name,
         decoder.frames,
-        opaque=not video.has_alpha,
+        opaque=not keeps_alpha,
         expected_frames=_expected_frames(video, settings),
         files=(path,),
+        timed=not video.is_picture_stream,
     )
     if video.has_alpha:
-        clip = map_pixels(clip, zero_transparent)
+        clip = map_pixels(clip, zero_transparent if keeps_alpha else _opaque)
     return reframe(clip, replace(settings, crop=None), notify) if resized_here else clip
+
+
+def open_picture(path: Path, name: str, video: Video, notify: Notify) -> Still:
+    """A file of one picture."""
+
+    def decode() -> Pixels:
+        (frame,) = Decoder(path, name, video, video.size, Settings(), notify).frames()
+        return zero_transparent(frame.pixels)
+
+    _mention_losses(name, video, notify)
+    return Still(path, name, video.size, not video.has_alpha, decode)
+
+
+def _mention_losses(name: str, video: Video, notify: Notify) -> None:
+    for text in color.remarks(video):
+        notify(f"{name}: {text}")
+    if video.is_guess:
+        notify(f"{name}: its format is unknown, so only the JPEG pictures in it are read")
+    if other := video.rival:
+        notify(
+            f"{name}: it holds several videos or pictures, and one of {other.size[0]}x"
+            f"{other.size[1]} is left out; to use that, copy it out first with "
+            f"ffmpeg -i INPUT -map 0:{other.number} -c copy other.mkv"
+        )
+
+
+def _always(holds: Callable[[Pixels], bool], path: Path, name: str, video: Video) -> bool:
+    """Whether this is true of every frame. Most videos answer with their first."""
+    decoder = Decoder(path, name, video, video.size, Settings(), lambda _: None, strict=False)
+    with closing(decoder.frames()) as frames:
+        return all(holds(frame.pixels) for frame in frames)
+
+
+def _opaque(pixels: Pixels) -> Pixels:
+    result = pixels.copy()
+    result[..., 3] = 255
+    return result
 
 
 def _expected_frames(video: Video, settings: Settings) -> int | None:

@@ -1,21 +1,31 @@
 """What a video holds. imageio-ffmpeg ships no ffprobe, so this reads ffmpeg's log of one frame."""
 
+import math
 import re
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
+from typing import NamedTuple
 
 from anim_dither.edit.passes import Size
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.limits import check_frame_size
-from anim_dither.read.video.ffmpeg import GET_FFMPEG, Ffmpeg
-from anim_dither.read.video.ffmpeg_log import LOG_STAMPS, Stamp
+from anim_dither.read.video.ffmpeg import CannotStartError, Ffmpeg, give_up_bundled
+from anim_dither.read.video.ffmpeg_log import LOG_STAMPS, Log
+from anim_dither.read.video.trouble import TEXT_FORMATS, why_unreadable
 
 _HEADER_PRECISION = Fraction(1, 100)  # ffmpeg logs a file's length in centiseconds.
-_TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}  # ffmpeg would draw any .txt as a terminal.
+_FIRST_STREAM = "0:V:0"  # The capital leaves out cover art.
+_LINEAR_CODECS = {"exr", "hdr", "pfm", "phm"}  # They store amounts of light, tagged or not.
+_PREMULTIPLIED_CODECS = {"exr", "svg"}
 _ALPHA_FORMAT = re.compile(r"yuva|gbrap|ya\d|pal8|rgba|bgra|argb|abgr|ayuv|vuya")
 _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # ffmpeg's own decoders drop the alpha.
 _USUAL_FPS = Fraction(25)  # What ffmpeg assumes of a stream that does not say.
+
+
+class Stream(NamedTuple):
+    number: int
+    size: Size
 
 
 @dataclass(frozen=True)
@@ -29,6 +39,10 @@ class Video:
         length: From the first picture to the end of the stream, where the header tells that.
         rough_length: The whole file's, sound included.
         has_zscale: Whether this build of ffmpeg has that filter.
+        stream: Which one it is, as `-map` names it.
+        rival: Another video stream of the file, at least as large.
+        is_single: Whether it was asked for two pictures, and has only one.
+        is_guess: Whether ffmpeg merely came upon JPEG pictures in a file that it does not know.
     """
 
     container: str
@@ -46,11 +60,21 @@ class Video:
     has_alpha: bool
     decoder: str | None
     has_zscale: bool
+    codec: str
+    is_dolby_vision_only: bool
+    stream: str
+    rival: Stream | None
+    is_single: bool
+    is_guess: bool
+
+    @property
+    def is_premultiplied(self) -> bool:
+        return self.has_alpha and self.codec in _PREMULTIPLIED_CODECS
 
     @property
     def is_picture_stream(self) -> bool:
         """Images one after another, with no time of their own."""
-        return self.container.endswith("_pipe") or self.container == "mjpeg"
+        return self.container.endswith("_pipe") or self.container in ("mjpeg", "image2")
 
     def end(self, last_begins: Fraction, last_duration: Fraction) -> Fraction:
         """When the last frame ends. A closing pause or an edit's end may be only in the header."""
@@ -64,37 +88,54 @@ class Video:
         return ends
 
 
-def probe(path: Path, name: str) -> Video:
-    first_frame = ["-vf", LOG_STAMPS, "-frames:v", "1", "-f", "null"]
-    with Ffmpeg(path, name, ["-copyts", "-threads", "1"], first_frame) as run:
-        stamp = run.next_stamp()
-        run.finish()
-    log = "\n".join(run.log.header)
-    container = _find(r"^Input #0, (\S+), from", log)
-    if stamp is None or container in _TEXT_FORMATS:
-        raise AnimDitherError(f"{name}: {_why_unreadable(container, log, run.log.complaint)}")
-    if re.search(r"^ +Stream group .*Tile Grid", log, re.MULTILINE):
+def probe(path: Path, name: str, *, may_be_still: bool = False) -> Video:
+    """One launch of ffmpeg, for nearly every file."""
+    stream, frames = _FIRST_STREAM, 2 if may_be_still else 1
+    try:
+        log = _first_frames(path, name, stream, frames)
+    except CannotStartError:
+        give_up_bundled()
+        log = _first_frames(path, name, stream, frames)
+    header = "\n".join(log.header)
+    # An animated AVIF or HEIC begins with a still for old viewers. Only tracks have a bit rate.
+    is_sequence = _find(r"^ +major_brand *: (avis|msf1|hevc|hevx)", header)
+    if is_sequence and (track := _find(r"^  Stream #(0:\d+).*: Video: .* kb/s", header)):
+        stream, log = track, _first_frames(path, name, track, frames)
+    container = _find(r"^Input #0, (\S+), from", header)
+    if log.first is None or container in TEXT_FORMATS:
+        raise AnimDitherError(f"{name}: {why_unreadable(container, log)}")
+    if re.search(r"^ +Stream group .*Tile Grid", header, re.MULTILINE):
         raise AnimDitherError(f"{name}: tiled HEIF pictures are not read; export it as PNG or JPEG")
-    video = _described(container, log, "\n".join(run.log.opening), stamp)
+    video = _described(container, log, stream, is_single=may_be_still and log.last is log.first)
     check_frame_size(name, *video.size)
     return video
 
 
-def _described(container: str, header: str, opening: str, first: Stamp) -> Video:
+def _first_frames(path: Path, name: str, stream: str, count: int) -> Log:
+    output = ["-vf", LOG_STAMPS, "-frames:v", str(count), "-f", "null"]
+    with Ffmpeg(path, name, stream, ["-copyts", "-threads", "1"], output) as run:
+        run.finish()
+    return run.log
+
+
+def _described(container: str, log: Log, chosen: str, *, is_single: bool) -> Video:
+    header, opening, first = "\n".join(log.header), "\n".join(log.opening), log.first
+    assert first
     streams = re.findall(r"^  Stream #0:.*(?:\n    .*)*", header, re.MULTILINE)
     index = _find(r"^  Stream #0:(\d+) -> ", opening)
     stream = next((text for text in streams if re.match(rf"  Stream #0:{index}\b", text)), "")
+    codec = _find(r"Video: (\w+)", stream)
     frame = _find(r"(n: *0 pts:.*)", opening)
     pixel_format = _find(r" fmt:(\w+)", frame)
     side_alpha = re.search(r"^ +alpha_mode *: 1", stream, re.MULTILINE | re.IGNORECASE)
-    decoder = _ALPHA_DECODERS.get(_find(r"Video: (\w+)", stream)) if side_alpha else None
+    decoder = _ALPHA_DECODERS.get(codec) if side_alpha else None
     rates = map(Fraction, re.findall(r" (\d+\.?\d*) (?:fps|tbr)", stream.partition("\n")[0]))
     origin = first.time
     rough_length = _clock(_find(r"^  Duration: ([\d:.]+)", header))
     return Video(
         container=container,
         stored_size=first.size,
-        size=_square(first.size, _find(r" sar:([1-9]\d*/[1-9]\d*)", frame)),
+        size=first.shown,
         origin=origin,
         length=_stream_length(container, header, stream, origin, alone=len(streams) == 1),
         rough_length=rough_length,
@@ -102,12 +143,37 @@ def _described(container: str, header: str, opening: str, first: Stamp) -> Video
         pixel_format=pixel_format,
         matrix=_find(r"color_space:(\S+)", opening) or "unknown",
         primaries=_find(r"color_primaries:(\S+)", opening) or "unknown",
-        transfer=_find(r"color_trc:(\S+)", opening) or "unknown",
+        transfer=_transfer(codec, _find(r"color_trc:(\S+)", opening)),
         interlaced=bool(re.search(r" i:[TB] ", frame) or re.search(r" first[ )]", stream)),
         has_alpha=bool(decoder or _ALPHA_FORMAT.match(pixel_format)),
         decoder=decoder,
         has_zscale="--enable-libzimg" in header,
+        codec=codec,
+        is_dolby_vision_only=bool(re.search(r"DOVI configuration .* profile: 5,", stream)),
+        stream=chosen,
+        rival=_rival(streams, stream) if chosen == _FIRST_STREAM else None,
+        is_single=is_single,
+        is_guess=log.is_guess and container == "mjpeg",
     )
+
+
+def _transfer(codec: str, tag: str) -> str:
+    if codec == "dpx" and tag == "linear":  # Its writers mean "not log" by that.
+        return "unknown"
+    return "linear" if codec in _LINEAR_CODECS else tag or "unknown"
+
+
+def _rival(streams: list[str], chosen: str) -> Stream | None:
+    """Smaller ones are previews, thumbnails and depth maps."""
+    pattern = re.compile(r"  Stream #0:(\d+).*: Video: (?!.*attached pic).*?, (\d+)x(\d+)")
+    videos = {
+        text: Stream(int(found[1]), (int(found[2]), int(found[3])))
+        for text in streams
+        if (found := pattern.match(text))
+    }
+    own = videos.pop(chosen, None)
+    largest = max(videos.values(), key=lambda stream: math.prod(stream.size), default=None)
+    return largest if own and largest and math.prod(largest.size) >= math.prod(own.size) else None
 
 
 def _stream_length(
@@ -133,27 +199,3 @@ def _clock(text: str) -> Fraction | None:
     if found := re.fullmatch(r"(\d+):(\d+):(\d+\.\d+)", text):
         return int(found[1]) * 3600 + int(found[2]) * 60 + Fraction(found[3])
     return None
-
-
-def _square(size: Size, pixel_aspect: str) -> Size:
-    """The height stays, as in players."""
-    return max(1, round(size[0] * Fraction(pixel_aspect or 1))), size[1]
-
-
-def _why_unreadable(container: str, log: str, complaint: str | None) -> str:
-    if not (container or complaint):
-        return f"ffmpeg stopped without a word; {GET_FFMPEG}"
-    if complaint and "whitelist" in complaint:
-        return "it points to something that is not a local file; download the video first"
-    if complaint and "moov atom" in complaint:
-        return (
-            "not a video, or one that is cut short or damaged (it has no index); use a whole copy"
-        )
-    if complaint and (size := _find(r"Picture size (\d+x\d+)", complaint)):
-        return f"{size} is over the limit for a frame; use a smaller picture"
-    if not container or container in _TEXT_FORMATS:
-        return "not a video or an image, or too damaged to open; give a video, images or a folder"
-    if re.search(r"^  Stream #0:.*: Video: (?!.*attached pic)", log, re.MULTILINE):
-        return f"no picture could be decoded ({complaint or 'it is empty'}); use a whole copy"
-    held = "only audio" if ": Audio: " in log else "no pictures"
-    return f"it holds {held} and no video; give a video, images or a folder"

@@ -11,8 +11,8 @@ from anim_dither.edit.spool import spooled
 from anim_dither.errors import AnimDitherError
 from anim_dither.options.settings import Settings
 from anim_dither.read import read_clip
+from anim_dither.read.video import color
 from anim_dither.read.video import ffmpeg as runner
-from anim_dither.read.video import filters
 from anim_dither.read.video.ffmpeg_log import Log
 
 NOISE = np.random.default_rng(0).integers(0, 256, (30, 48, 48, 3), np.uint8)
@@ -127,7 +127,7 @@ def test_a_missing_ffmpeg_says_what_to_do(read, encode, numbered, monkeypatch, t
 
 
 def test_a_missing_filter_says_what_to_do(read, encode, numbered, monkeypatch):
-    monkeypatch.setattr(filters, "_to_srgb", lambda _: ["absent"])
+    monkeypatch.setattr(color, "to_srgb", lambda _: ["absent"])
     with pytest.raises(AnimDitherError, match=r"No such filter.*absent.*IMAGEIO_FFMPEG_EXE"):
         read(encode("a.mp4", numbered(3)))
 
