@@ -1,8 +1,9 @@
-"""Swap in your own curve, weights or dither, and feed the deltas to your own codec.
+"""Compare your own curve, weights, dither and codec on one page.
 
 python examples/experiment.py [OUTPUT_FOLDER]
 """
 
+import io
 import struct
 import sys
 import zlib
@@ -35,7 +36,7 @@ def white_noise(pixels, palette):
     return np.square(noisy[:, :, None] - palette.colors[:, :3]).sum(axis=-1).argmin(axis=-1)
 
 
-def encode(deltas):
+def encode(deltas, palette):
     """A codec: each frame is a rectangle, a delay, a bit for each pixel, and the new indices."""
     stream = bytearray()
     for delta in deltas:
@@ -44,22 +45,32 @@ def encode(deltas):
     return zlib.compress(stream)
 
 
+def decode(data):
+    """Its decoder: each frame's indices. The first rectangle is the whole picture."""
+    stream, canvas = io.BytesIO(zlib.decompress(data)), None
+    while header := stream.read(10):
+        rect = anim_dither.Rect(*struct.unpack("<4H2x", header))
+        if canvas is None:
+            canvas = np.zeros((rect.height, rect.width), np.uint8)
+        area = canvas[rect.slices]
+        bits = np.frombuffer(stream.read((area.size + 7) // 8), np.uint8)
+        mask = np.unpackbits(bits, count=area.size).reshape(area.shape).astype(bool)
+        area[mask] = np.frombuffer(stream.read(mask.sum()), np.uint8)
+        yield canvas.copy()
+
+
 EXPERIMENTS = {
-    "default": {},
-    "own-curve": {"curve": z_order},
-    "own-weights": {"decay": [0.25, 0.5, 0.75, 1]},  # Oldest first.
-    "own-dither": {"dither": white_noise},
+    "as it comes": {},
+    "own curve": {"curve": z_order},
+    "own weights": {"decay": [0.25, 0.5, 0.75, 1]},  # Oldest first.
+    "own dither": {"dither": white_noise},
+    "own codec": {"codec": encode, "decoder": decode},
 }
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1] if len(sys.argv) > 1 else "out")
-    frames, palette = list(make_frames()), anim_dither.load_palette("pico8")
-    for name, settings in EXPERIMENTS.items():
-        # Quality 100 and no hold: the dither's raw behaviour.
-        deltas = list(anim_dither.iter_deltas(frames, palette, quality=100, hold=False, **settings))
-        gif = anim_dither.write_deltas(deltas, palette, folder / f"{name}.gif")
-        own_bytes = (folder / f"{name}.deltas").write_bytes(encode(deltas))
-        print(
-            f"{name:12} {gif['changed_pixels']:6} changed pixels, "
-            f"{gif['bytes']:6} bytes as GIF, {own_bytes:6} in this codec"
-        )
+    page = Path(sys.argv[1] if len(sys.argv) > 1 else "out") / "experiment.html"
+    result = anim_dither.compare(make_frames(), page, variants=EXPERIMENTS, palette="pico8")
+    for row in result["variants"]:
+        size = row["codec_bytes"] or row["gif_bytes"]
+        print(f"{row['name']:12} {size:6} bytes, blurred PSNR {row['blurred_psnr']:.2f} dB")
+    print(f"see {page}")

@@ -3,13 +3,44 @@ import sys
 from pathlib import Path
 
 import pytest
+from PIL import Image
 
-EXAMPLES = sorted((Path(__file__).parents[1] / "examples").glob("*.py"))
+import anim_dither
+from tests.clips import panning
+
+FOLDER = Path(__file__).parents[1] / "examples"
+BATCH = FOLDER / "dask_batch.py"
 
 
-@pytest.mark.parametrize("script", EXAMPLES, ids=lambda script: script.name)
+def run(script, *arguments):
+    return subprocess.run([sys.executable, script, *arguments], capture_output=True, text=True)
+
+
+@pytest.mark.parametrize(
+    "script", sorted(set(FOLDER.glob("*.py")) - {BATCH}), ids=lambda script: script.name
+)
 def test_an_example_runs_and_reports_what_it_made(script, tmp_path):
-    done = subprocess.run([sys.executable, script, tmp_path], capture_output=True, text=True)
+    done = run(script, tmp_path)
     assert done.returncode == 0, done.stderr
     assert done.stdout
     assert any(tmp_path.iterdir())
+
+
+def test_a_local_dask_cluster_writes_the_same_bytes_and_sends_errors_back(tmp_path):
+    pytest.importorskip("distributed")
+    clips, out = tmp_path / "clips", tmp_path / "out"
+    clips.mkdir()
+    (clips / "empty.mp4").touch()
+    for count in (2, 3):
+        first, *rest = map(Image.fromarray, panning(count, 12, 16))
+        first.save(clips / f"{count}.png", save_all=True, append_images=rest, duration=100)
+
+    done = run(BATCH, out, clips)
+    assert done.returncode == 1
+    assert done.stderr.splitlines()[-1].startswith(f"{clips / 'empty.mp4'}: ")
+    assert sorted(line[:15] for line in done.stdout.splitlines()) == [
+        "2.png: 2 frames",
+        "3.png: 3 frames",
+    ]
+    anim_dither.convert(clips / "3.png", tmp_path / "alone.gif", palette="gray16")
+    assert (out / "3.png.gif").read_bytes() == (tmp_path / "alone.gif").read_bytes()

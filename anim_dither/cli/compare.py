@@ -7,17 +7,15 @@ from typing import TYPE_CHECKING
 
 from anim_dither.cli.arguments import Parser, settings_from
 from anim_dither.cli.terminal import Terminal, print_result, printable
-from anim_dither.errors import SettingsError
-from anim_dither.options import parsers
 
 if TYPE_CHECKING:
     from anim_dither.lab import Comparison
 
-_USAGE = "anim-dither compare INPUT... -o report.html [--variant TEXT]... [options]"
+_USAGE = "anim-dither compare INPUT... [-o report.html] [--variant TEXT]... [options]"
 
 _DESCRIPTION = """\
-Run several dithers on one clip with one palette, each with and without the
-hold, and write one page that shows them side by side."""
+Run several dithers on one clip with one palette, and print their figures.
+With -o, also write one page that shows them side by side."""
 
 _EXAMPLES = """\
 examples:
@@ -26,24 +24,25 @@ examples:
   anim-dither compare frames/ --variant "curve=hilbert,peano hold=off" \\
       --variant "bayer quality=50,100" -o report.html"""
 
-_MOST_FRAMES = 4000  # What an FLC can hold.
+_SETTINGS = ("picture", "time", "palette", "grid", "split_rows", "animation", "effort", "threads")
 
 
 def compare_command(arguments: Sequence[str]) -> None:
-    parser = Parser(
-        _USAGE, _DESCRIPTION, _EXAMPLES, ("picture", "time", "palette", "grid", "threads")
-    )
+    parser = Parser(_USAGE, _DESCRIPTION, _EXAMPLES, _SETTINGS)
     parser.add_argument("inputs", nargs="+", metavar="INPUT", help="as for a conversion")
-    parser.add_argument("-o", "--output", type=Path, help="the page; --json can do without")
+    parser.add_argument("-o", "--output", type=Path, help="the page to write")
     parser.add_argument(
         "--variant",
         action="append",
         metavar="TEXT",
         help="a dither's name, then any NAME=VALUE,VALUE... for strength, queue, ratio, decay, "
-        "curve, tile, quality or hold (on, off); may be repeated (default: all five dithers)",
+        "curve, tile, quality or hold (on, off: whether still pixels are kept as they are); or "
+        "'default', a plain conversion; may be repeated (default: that, and every dither)",
     )
     parser.add_argument(
-        "--quality", metavar="1..100", help="for all variants (default 100: the dither as it is)"
+        "--quality",
+        metavar="1..100",
+        help="for all rows (default 100, the dither as it is, in all rows but 'default')",
     )
     parser.add_argument(
         "--frames",
@@ -52,40 +51,32 @@ def compare_command(arguments: Sequence[str]) -> None:
     )
     parsed = parser.parse(arguments)
     settings = settings_from(parsed)
-    if not (parsed.output or parsed.json):
-        parser.error("give -o report.html, or --json for the figures alone")
-    if parsed.output and parsed.output.suffix.lower() not in (".html", ".htm"):
-        raise SettingsError(f"{parsed.output}: compare writes a page; end its name in .html")
-    try:
-        most_frames = (
-            None if parsed.frames is None else parsers.whole(1, _MOST_FRAMES)(parsed.frames)
-        )
-    except ValueError as error:
-        raise SettingsError(f"--frames cannot be '{parsed.frames}': {error}") from None
 
     from anim_dither.lab import compare, parse_variants
 
     variants, terminal = parse_variants(parsed.variant, settings), Terminal(parsed.quiet)
     with terminal.announcing_compilation():
-        result = compare(parsed.inputs, parsed.output, variants, settings, most_frames, terminal)
+        result = compare(parsed.inputs, parsed.output, variants, settings, parsed.frames, terminal)
     if parsed.json:
         print_result(json.dumps(result))
     elif not parsed.quiet:
         print_result(_table(result))
         print_result(
             printable(
-                f"{parsed.output}: {result['frames']} frame{'s' * (result['frames'] != 1)}, "
+                f"{parsed.output or result['input']}: "
+                f"{result['frames']} frame{'s' * (result['frames'] != 1)}, "
                 f"{result['width']}x{result['height']}, {result['colors']} colours"
             )
         )
 
 
 def _table(comparison: "Comparison") -> str:
-    rows = [("", "hold", "GIF bytes", "FLC bytes", "blurred PSNR", "unstable", "reach")]
+    rows = [("", "hold", "quality", "GIF bytes", "FLC bytes", "blurred PSNR", "unstable", "reach")]
     rows += [
         (
             row["name"],
             "on" if row["hold"] else "off",
+            str(row["quality"]),
             f"{row['gif_bytes']:,}",
             f"{row['flc_bytes']:,}",
             "exact" if row["blurred_psnr"] is None else f"{row['blurred_psnr']:.2f}",

@@ -21,10 +21,12 @@ examples:
   anim-dither inspect clip.gif
   anim-dither inspect clip.gif --source clip.mp4 --start 5 --end 12 --json"""
 
+_SETTINGS = ("picture", "time", "palette", "grid", "split_rows", "animation")
+
 
 def inspect_command(arguments: Sequence[str]) -> None:
-    parser = Parser(_USAGE, _DESCRIPTION, _EXAMPLES, ("picture", "time", "palette", "grid"))
-    parser.add_argument("animation", metavar="ANIMATION", help="a GIF, APNG, FLC or FLI file")
+    parser = Parser(_USAGE, _DESCRIPTION, _EXAMPLES, _SETTINGS)
+    parser.add_argument("file", metavar="ANIMATION", help="a GIF, APNG, FLC or FLI file")
     parser.add_argument(
         "--source", nargs="+", action="extend", metavar="INPUT", help="what it was made from"
     )
@@ -33,7 +35,7 @@ def inspect_command(arguments: Sequence[str]) -> None:
 
     from anim_dither.lab import inspect
 
-    result = inspect(parsed.animation, parsed.source, settings, Terminal(parsed.quiet))
+    result = inspect(parsed.file, parsed.source, settings, Terminal(parsed.quiet))
     if parsed.json:
         print_result(json.dumps(result))
     elif not parsed.quiet:

@@ -1,6 +1,6 @@
 """`compare`: several variants on one clip with one palette."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
 from itertools import islice
@@ -9,13 +9,15 @@ from typing import TypedDict
 
 from anim_dither.edit.alpha import fit_alpha
 from anim_dither.edit.timing import limit_rate
+from anim_dither.errors import SettingsError
 from anim_dither.job import Target, idle_options
 from anim_dither.lab.measures import QUALITY_MEASURE
 from anim_dither.lab.page import ReportPage
 from anim_dither.lab.trial import Figures, Trials
 from anim_dither.lab.variants import Variant
-from anim_dither.model.clip import Clip, Frame
+from anim_dither.model.clip import Clip, Frame, Pixels
 from anim_dither.model.palette import Palette
+from anim_dither.options import parsers
 from anim_dither.options.settings import Settings
 from anim_dither.palette import given_palette
 from anim_dither.pipeline import first_pass
@@ -28,6 +30,13 @@ from anim_dither.write.gif import GIF
 _MOST_PIXELS = 6_000_000
 _MOST_FRAMES = 100
 _FEWEST_FRAMES = 3
+_MOST_FRAMES_ASKED = 4000  # What an FLC can hold.
+
+# Options that would let rows differ in more than their dither.
+_UNEVEN = {
+    "max_size": "all rows have the same frames",
+    "local_palettes": "all rows share one palette",
+}
 
 _AS_GIF = [Target(Path("a GIF"), ".gif", GIF)]
 _GIF_LIMITS = [GIF.limits("a GIF")]
@@ -52,26 +61,33 @@ def compare(
     output: Path | None,
     variants: Sequence[Variant],
     settings: Settings,
-    most_frames: int | None,
+    most_frames: int | str | None,
     reporter: Reporter,
 ) -> Comparison:
     """Run the variants, and write the page if there is an output."""
+    if output and output.suffix.lower() not in (".html", ".htm"):
+        raise SettingsError(f"{output}: compare writes a page; end its name in .html")
+    count = _frame_count(most_frames)
     notify, given = reporter.notice, given_palette(settings)
+    for option in settings.given():
+        if option.name in _UNEVEN:
+            notify(f"{option.flag} has no effect: {_UNEVEN[option.name]}")
+    even = dict.fromkeys(_UNEVEN)
+    settings = replace(settings, **even)
+    variants = [replace(one, settings=replace(one.settings, **even)) for one in variants]
     for variant in variants:
         for text in idle_options(variant.settings, _AS_GIF):
             notify(text)
     whole = read_clip(source, settings, notify, [output] if output else [])
     with Staging(whole.files) as staging:
         file = staging.open(output) if output else None  # A bad name fails before the work.
-        frames = _excerpt(fit_alpha(whole, _GIF_LIMITS, given, notify), most_frames, notify)
+        frames = _excerpt(fit_alpha(whole, _GIF_LIMITS, given, notify), count, notify)
         clip = replace(whole, frames=lambda: _replay(frames), expected_frames=len(frames), files=())
         palette = _shared_palette(clip, settings, notify)
 
-        page = ReportPage(frames, palette) if file else None
-        trials, rows = Trials(frames, palette), []
-        for number, variant in enumerate(variants, 1):
-            tracked = reporter.track(clip, f"{variant.name} ({number} of {len(variants)})")
-            figures, shown = trials.run(tracked, variant)
+        page = ReportPage(frames) if file else None
+        rows = []
+        for figures, shown in _run(variants, clip, Trials(frames, palette), reporter):
             rows.append(figures)
             if page:
                 page.add(shown)
@@ -95,6 +111,41 @@ def compare(
             except OSError as error:
                 raise cannot_write(output, error) from None
     return comparison
+
+
+def _frame_count(asked: int | str | None) -> int | None:
+    try:
+        return None if asked is None else parsers.whole(1, _MOST_FRAMES_ASKED)(asked)
+    except ValueError as error:
+        raise SettingsError(f"--frames cannot be '{asked}': {error}") from None
+
+
+def _run(
+    variants: Sequence[Variant], clip: Clip, trials: Trials, reporter: Reporter
+) -> Iterator[tuple[Figures, list[Pixels]]]:
+    """Each variant's result, but for standard ones that only repeat an earlier result."""
+    results: list[tuple[Figures, Variant]] = []
+    repeats: dict[str, list[str]] = {}
+    for number, variant in enumerate(variants, 1):
+        tracked = reporter.track(clip, f"{variant.name} ({number} of {len(variants)})")
+        figures, shown = trials.run(tracked, variant)
+        same = next((other for row, other in results if _are_alike(row, figures)), None)
+        if same and variant.is_standard:
+            repeats.setdefault(same.label, []).append(variant.label)
+        else:
+            results.append((figures, variant))
+            yield figures, shown
+    for label, others in repeats.items():
+        reporter.notice(f"left out, as the result is that of '{label}': {'; '.join(others)}")
+
+
+def _are_alike(one: Figures, other: Figures) -> bool:
+    """Whether their GIFs are the same, as far as any figure can tell."""
+    return (
+        one["bytes_by_frame"] == other["bytes_by_frame"]
+        and one["changed_by_frame"] == other["changed_by_frame"]
+        and (one["psnr"], one["blurred_psnr"]) == (other["psnr"], other["blurred_psnr"])
+    )
 
 
 def _excerpt(clip: Clip, most_frames: int | None, notify: Notify) -> list[Frame]:

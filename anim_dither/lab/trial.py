@@ -15,24 +15,33 @@ import numpy as np
 from anim_dither.delta import Stability
 from anim_dither.dither import make_ditherer, method_of
 from anim_dither.job import run_job
+from anim_dither.job.deltas import exact_deltas
+from anim_dither.lab.codec import run_codec
 from anim_dither.lab.measures import Fidelity, reach
 from anim_dither.lab.variants import Variant
 from anim_dither.model.clip import Clip, Frame, Indices, Pixels
 from anim_dither.model.palette import Palette
-from anim_dither.options.settings import OPTIONS, Settings
+from anim_dither.options.settings import EXACT_QUALITY, OPTIONS, Settings, names_in
 from anim_dither.read import read_clip
 from anim_dither.read.image.gif import frame_ends
 from anim_dither.runtime.report import Reporter
 
+# The options that the clip and the palette already obey, or that only concern the page.
+_OBEYED = OPTIONS.keys() - names_in("dither", "size") - {"scale", "plays", "threads"}
+
 
 class Figures(TypedDict):
-    """A row of the table. The lists have one number for each frame of the source."""
+    """A row of the table. The lists have one number for each frame of the source.
+
+    The row of a user's codec has `codec_bytes`, and any other `gif_bytes` and `flc_bytes`.
+    """
 
     name: str
     hold: bool
     quality: int
-    gif_bytes: int
-    flc_bytes: int
+    gif_bytes: int | None
+    flc_bytes: int | None
+    codec_bytes: int | None
     blurred_psnr: float | None
     psnr: float | None
     changed_pixels: int
@@ -51,24 +60,31 @@ class Trials:
         self._dither = lru_cache(maxsize=1)(partial(_SharedDither, palette, frames))
 
     def run(self, clip: Clip, variant: Variant) -> tuple[Figures, list[Pixels]]:
-        """The variant's figures, and what its GIF shows during each frame of the clip."""
+        """The variant's figures, and what its file shows during each frame of the clip."""
         settings = _for_encoding(variant.settings, self._palette)
         dither = self._dither(replace(settings, hold=True, quality=None))
-        if not method_of(settings).may_redither:  # Then a conversion uses nothing but its indices.
+        if variant.is_conversion:
+            settings = replace(variant.settings, **dict.fromkeys(_OBEYED - names_in("palette")))
+        elif not method_of(settings).may_redither:  # Then a conversion uses only its indices.
             settings = replace(settings, dither=dither, quality=settings.quality_for(self._palette))
-        with TemporaryDirectory(prefix="anim-dither-") as folder:
-            gif, flc = Path(folder, "trial.gif"), Path(folder, "trial.flc")
-            # Apart, so that FLC's lack of transparency does not reach the GIF.
-            (as_gif,) = run_job(clip, [gif], settings, Reporter(lambda _: None))
-            (as_flc,) = run_job(clip, [flc], settings, Reporter(lambda _: None))
-            shown, sizes = _played(gif, self._frames, settings.scale)
+        gif_bytes = flc_bytes = codec_bytes = None
+        if variant.codec:
+            deltas = list(exact_deltas(clip, self._palette, settings))
+            codec_bytes, sizes, shown = run_codec(variant.codec, deltas, self._palette)
+        else:
+            with TemporaryDirectory(prefix="anim-dither-") as folder:
+                gif, flc = Path(folder, "trial.gif"), Path(folder, "trial.flc")
+                # Apart, so that FLC's lack of transparency does not reach the GIF.
+                gif_bytes, flc_bytes = (_written(clip, path, settings) for path in (gif, flc))
+                shown, sizes = _played(gif, self._frames, settings.scale)
         fidelity, changed, unstable = _measured(self._frames, shown)
         figures = Figures(
             name=variant.name,
             hold=settings.hold,
-            quality=as_gif["quality"],
-            gif_bytes=as_gif["bytes"],
-            flc_bytes=as_flc["bytes"],
+            quality=settings.quality_for(self._palette),
+            gif_bytes=gif_bytes,
+            flc_bytes=flc_bytes,
+            codec_bytes=codec_bytes,
             blurred_psnr=fidelity.blurred_psnr,
             psnr=fidelity.psnr,
             changed_pixels=sum(changed),
@@ -105,14 +121,14 @@ def _measured(frames: list[Frame], shown: list[Pixels]) -> tuple[Fidelity, list[
 
 
 def _for_encoding(settings: Settings, palette: Palette) -> Settings:
-    """Without the options that the clip and the palette already obey."""
-    kept = {
-        name: getattr(settings, name)
-        for name, option in OPTIONS.items()
-        if option.group in ("dither", "size") or name in ("scale", "plays", "threads")
-    }
     # With no tolerance unless one is asked for, the dither is all that differs.
-    return Settings.from_keywords(kept | {"palette": palette, "quality": settings.quality or 100})
+    own = {"palette": palette, "quality": settings.quality or EXACT_QUALITY}
+    return Settings.from_keywords(vars(settings) | dict.fromkeys(_OBEYED) | own)
+
+
+def _written(clip: Clip, path: Path, settings: Settings) -> int:
+    (summary,) = run_job(clip, [path], settings, Reporter(lambda _: None))
+    return summary["bytes"]
 
 
 def _played(gif: Path, frames: list[Frame], scale: int) -> tuple[list[Pixels], list[int]]:

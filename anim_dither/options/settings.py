@@ -228,3 +228,16 @@ OPTIONS: dict[str, Option[Any]] = {
     name: option for name, option in vars(Settings).items() if isinstance(option, Option)
 }
 Settings.__doc__ = f"{inspect.getdoc(Settings)}\n{keyword_help(OPTIONS.values(), OPTIONS.values())}"
+
+
+def names_in(*groups: str) -> frozenset[str]:
+    """The names of the options in these groups of the help."""
+    return frozenset(name for name, option in OPTIONS.items() if option.group in groups)
+
+
+READ_OPTIONS = names_in("picture", "time") - {"scale", "plays"} | {
+    "grid",
+    "split_rows",
+    "animation",
+}
+"""The options that change the frames that are read."""

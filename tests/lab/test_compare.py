@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from anim_dither import convert
+from anim_dither.options.settings import DEFAULT_QUALITY
 from tests.lab.scenes import (
     changes,
     decoded,
@@ -35,10 +36,26 @@ def assert_is_a_conversion(row, stills, **settings):
 def test_every_figure_is_that_of_a_real_conversion(stills, capsys):
     result = printed_json(capsys, "compare", stills, "--palette", "pico8")
     assert [result[key] for key in ("frames", "width", "height", "colors")] == [5, 48, 32, 16]
-    for row in result["variants"]:
+    default, *others = result["variants"]
+    assert (default["name"], default["quality"]) == ("default", DEFAULT_QUALITY)
+    assert_is_a_conversion(default | {"name": None}, stills)
+    for row in others:
         assert_is_a_conversion(row, stills, quality=100)
     unstable = [(row["name"], row["hold"]) for row in result["variants"] if row["unstable_pixels"]]
     assert unstable == [("riemersma", False), ("article", False), ("floyd-steinberg", False)]
+
+
+def test_the_default_row_is_a_conversion_with_its_own_palette(stills, capsys):
+    result = printed_json(capsys, "compare", stills, "--colors", 16, "--variant", "default")
+    written = convert(stills, stills.with_name("a.gif"), colors=16)
+    assert result["variants"][0]["gif_bytes"] == written["bytes"]
+
+
+def test_no_standard_row_repeats_another(stills, capsys):
+    result = printed_json(capsys, "compare", stills, "--palette", "pico8", "--quality", 100)
+    films = [tuple(row["bytes_by_frame"]) for row in result["variants"]]
+    assert len(set(films)) == len(films) == 8
+    assert result["notices"] == ["left out, as the result is that of 'default': riemersma"]
 
 
 def test_quality_applies_to_every_variant_but_the_article(stills, capsys):
@@ -88,18 +105,20 @@ def test_surprises_get_a_notice(stills, capsys, options, notice):
     assert notice in " ".join(printed_json(capsys, "compare", stills, *options)["notices"])
 
 
-def test_the_terminal_gets_a_table(stills, capsys):
-    assert run("compare", stills, *ONE_RUN, "-o", stills.with_name("page.html")) == 0
+@pytest.mark.parametrize("page", [[], ["-o", "page.html"]])
+def test_the_terminal_gets_a_table(stills, capsys, monkeypatch, page):
+    monkeypatch.chdir(stills.parent)
+    assert run("compare", "stills", *ONE_RUN, *page) == 0
     titles, row, result = capsys.readouterr().out.splitlines()
-    assert row.split()[:2] == ["none", "on"]
+    assert row.split()[:3] == ["none", "on", "100"]
     assert len(row) == len(titles)
-    assert result.endswith("page.html: 5 frames, 48x32, 16 colours")
+    assert result == f"{'page.html' if page else 'stills'}: 5 frames, 48x32, 16 colours"
+    assert stills.with_name("page.html").exists() == bool(page)
 
 
 @pytest.mark.parametrize(
     ("arguments", "status", "message"),
     [
-        (["stills"], 2, "give -o report.html"),
         (["stills", "-o", "out.gif"], 2, "end its name in .html"),
         (["stills", "-o", "old.html", "--frames", "0"], 2, "--frames cannot be '0'"),
         (["missing.mp4", "-o", "old.html"], 1, "missing.mp4"),

@@ -9,9 +9,7 @@ import pytest
 from numpy.testing import assert_array_equal
 from PIL import Image
 
-from anim_dither import Settings, convert, read_clip
-from anim_dither.lab import compare, parse_variants
-from anim_dither.runtime.report import Reporter
+from anim_dither import compare, convert, read_clip
 from tests.dither.pictures import PICO8
 from tests.lab.scenes import HEIGHT, WIDTH, changes, decoded, run, save_stills, sliding_square
 
@@ -26,9 +24,8 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def figures(folder):
-    settings = Settings(palette="pico8")
-    variants = parse_variants(["riemersma", "bayer hold=on"], settings)
-    return compare(sliding_square(), folder / "page.html", variants, settings, None, Reporter())
+    variants = ["riemersma", "bayer hold=on"]
+    return compare(sliding_square(), folder / "page.html", variants=variants, palette="pico8")
 
 
 @pytest.fixture(scope="module")
@@ -121,6 +118,7 @@ def test_marks_show_one_frames_unstable_pixels(report, films):
 def test_the_table_has_the_figures_that_json_prints(report, figures):
     assert json.loads(report.text_content("#figures")) == figures
     keys = [
+        "quality",
         "gif_bytes",
         "flc_bytes",
         "blurred_psnr",
@@ -157,11 +155,10 @@ def test_the_page_is_never_wider_than_the_window(report, width):
 
 def test_a_name_stays_text(visit, tmp_path):
     name = "</script><!--<b>\"Tom\" & 'Jerry' $style ${x} 猫"
-    clip, settings = replace(read_clip(sliding_square()), name=name), Settings(palette="bw")
-    variants = parse_variants(["none hold=on"], settings)
-    compare(clip, tmp_path / "page.html", variants, settings, 2, Reporter(lambda _: None))
+    clip = replace(read_clip(sliding_square()), name=name)
+    compare(clip, tmp_path / "page.html", variants=[{"name": name}], frames=2, palette="bw")
     page = visit(tmp_path / "page.html")
-    assert page.text_content("h1") == name
+    assert page.text_content("h1") == page.text_content("tbody th") == name
     assert page.title().startswith(name)
     assert page.text_content("#notices li").startswith(f"{name}: only the first 2 frames")
 
@@ -173,4 +170,19 @@ def test_one_transparent_still_makes_a_page_too(visit, tmp_path):
     assert run("compare", stills, "--variant", "none hold=on", "-o", tmp_path / "page.html") == 0
     page = visit(tmp_path / "page.html")
     assert_array_equal(canvases(page, channels=4), [picture[0]] * 2)
-    assert page.locator("td").nth(2).inner_text() == "exact"
+    assert page.locator("td").nth(3).inner_text() == "exact"
+
+
+def test_an_own_codec_is_a_row_with_what_its_decoder_shows(visit, tmp_path):
+    def blank(data):
+        return np.full((5, HEIGHT, WIDTH), 8)
+
+    own = {"codec": lambda deltas, palette: bytes(1234), "decoder": blank}
+    compare(sliding_square(), tmp_path / "a.html", variants="none hold=on", palette="pico8", **own)
+    page = visit(tmp_path / "a.html")
+    assert (canvases(page)[2] == PICO8.colors[8, :3]).all()
+    ours, theirs = (row.locator("td").all_inner_texts() for row in page.locator("tbody tr").all())
+    assert [cell[0].isdigit() for cell in ours[1:4]] == [True, True, False]
+    assert theirs[3] == "1,234"
+    page.locator("#bytes polyline").first.wait_for(state="attached")
+    assert [page.locator(f"#{plot} polyline").count() for plot in ("bytes", "changes")] == [1, 2]

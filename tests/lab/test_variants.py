@@ -11,8 +11,9 @@ def parsed(*texts):
     return [(variant.name, variant.settings.hold) for variant in parse_variants(texts, Settings())]
 
 
-def test_the_default_is_every_dither_with_and_without_the_hold():
-    assert parsed() == [(name, hold) for name in METHODS for hold in (True, False)]
+def test_the_standard_rows_are_a_conversion_and_every_dither():
+    assert [name for name, hold in parsed() if hold] == ["default", *METHODS]
+    assert {name for name, hold in parsed() if not hold} == METHODS.keys() - {"bayer", "none"}
 
 
 def test_lists_multiply_and_shared_settings_stay():

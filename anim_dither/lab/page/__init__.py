@@ -11,7 +11,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.model.clip import Frame, Pixels, packed
-from anim_dither.model.palette import Palette
 
 _SCRIPTS = ("dom.js", "films.js", "table.js", "panels.js", "plots.js", "main.js")
 
@@ -19,20 +18,19 @@ _SCRIPTS = ("dom.js", "films.js", "table.js", "panels.js", "plots.js", "main.js"
 class ReportPage:
     """Gathers the pictures. They are decoded by the page, since a GIF cannot be paused."""
 
-    def __init__(self, source: list[Frame], palette: Palette) -> None:
-        self._colors = np.unique(packed(palette.colors) * (palette.colors[:, 3] > 0))
+    def __init__(self, source: list[Frame]) -> None:
         self._durations = [float(frame.duration) for frame in source]
         self._source = _film(np.moveaxis(frame.pixels, 2, 0) for frame in source)
-        self._films: list[str] = []
+        self._films: list[dict[str, object]] = []
 
     def add(self, shown: list[Pixels]) -> None:
         """The next variant's pictures, one for each frame of the source."""
-        indices = (self._colors.searchsorted(packed(picture)).astype(np.uint8) for picture in shown)
-        self._films.append(_film(indices))
+        colors = np.unique(np.concatenate([np.unique(packed(picture)) for picture in shown]))
+        indices = (colors.searchsorted(packed(picture)).astype(np.uint8) for picture in shown)
+        self._films.append({"palette": colors.tolist(), "indices": _film(indices)})
 
     def render(self, comparison: Mapping[str, object]) -> bytes:
         pictures = {
-            "palette": self._colors.tolist(),
             "durations": self._durations,
             "source": self._source,
             "films": self._films,

@@ -15,7 +15,7 @@ fillTable(variants);
 
 const source = await loadSource(pictures.source, width * height);
 const films = await Promise.all(
-  pictures.films.map((film) => loadFilm(film, width * height, pictures.palette)),
+  pictures.films.map(({ indices, palette }) => loadFilm(indices, width * height, palette)),
 );
 const panels = new Panels(width, height);
 const reels = [source, ...films].map((film, at) => {

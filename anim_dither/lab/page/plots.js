@@ -47,7 +47,7 @@ class Plot {
   }
 
   draw() {
-    const shown = this.series.filter(({ box }) => box.checked);
+    const shown = this.series.filter(({ box, variant }) => box.checked && variant[this.key].length);
     const valuesOf = (variant) => variant[this.key].slice(1);
     const levels = ticks(Math.max(1, ...shown.map(({ variant }) => Math.max(...valuesOf(variant)))), 5);
     const floor = this.svg.clientHeight - MARGIN.bottom;

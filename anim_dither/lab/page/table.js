@@ -1,8 +1,10 @@
 // The figures, with the best of each column in bold.
 
 const COLUMNS = [
+  { key: "quality", title: "Quality", isSetting: true },
   { key: "gif_bytes", title: "GIF bytes" },
   { key: "flc_bytes", title: "FLC bytes" },
+  { key: "codec_bytes", title: "Own codec's bytes" },
   { key: "blurred_psnr", title: "Blurred PSNR, dB", isScore: true },
   { key: "psnr", title: "PSNR, dB", isScore: true },
   { key: "changed_pixels", title: "Changed pixels" },
@@ -10,9 +12,15 @@ const COLUMNS = [
   { key: "reach", title: "Reach, px" },
 ];
 
-function makeCell(variants, row, { key, isScore }) {
-  const values = variants.map((variant) => variant[key] ?? Infinity);
-  const [value, least, most] = [values[row], Math.min(...values), Math.max(...values)];
+// A score of null means no error at all. Any other null means that the row has no such file.
+const valueOf = (variant, { key, isScore }) => variant[key] ?? (isScore ? Infinity : null);
+
+function makeCell(variants, row, column) {
+  const { isScore, isSetting } = column;
+  const value = valueOf(variants[row], column);
+  if (value === null || isSetting) return make("td", {}, value ?? "–");
+  const values = variants.map((variant) => valueOf(variant, column)).filter((one) => one !== null);
+  const [least, most] = [Math.min(...values), Math.max(...values)];
   const digits = { minimumFractionDigits: isScore ? 2 : 0 };
   const cell = make("td", {}, value === Infinity ? "exact" : value.toLocaleString("en", digits));
   cell.classList.toggle("best", least < most && value === (isScore ? most : least));
@@ -21,9 +29,10 @@ function makeCell(variants, row, { key, isScore }) {
 }
 
 function fillTable(variants) {
-  const titles = ["Variant", ...COLUMNS.map((column) => column.title)];
+  const columns = COLUMNS.filter((column) => variants.some((row) => valueOf(row, column) !== null));
+  const titles = ["Variant", ...columns.map((column) => column.title)];
   const rows = variants.map((variant, row) => {
-    const cells = COLUMNS.map((column) => makeCell(variants, row, column));
+    const cells = columns.map((column) => makeCell(variants, row, column));
     return make("tr", {}, make("th", { scope: "row" }, labelOf(variant)), ...cells);
   });
   const head = make("tr", {}, ...titles.map((title) => make("th", { scope: "col" }, title)));

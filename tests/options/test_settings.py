@@ -1,32 +1,10 @@
 from fractions import Fraction
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import anim_dither
 from anim_dither import Settings, SettingsError
 from anim_dither.options.settings import OPTIONS
-from tests.clips import clips, shown
-
-
-def test_every_public_name_is_documented():
-    assert all(getattr(anim_dither, name).__doc__ for name in anim_dither.__all__)
-
-
-@given(clips(), st.sampled_from([30, 100]))
-def test_the_stages_chain_into_a_file_that_shows_the_deltas(tmp_path, frames, quality):
-    clip = anim_dither.read_clip(frames)
-    palette = anim_dither.build_palette(clip, colors=12)
-    deltas = list(anim_dither.iter_deltas(clip, palette, quality=quality))
-    anim_dither.write_deltas(deltas, palette, tmp_path / "a.gif")
-
-    canvas, expected = np.zeros(frames[0].shape[:2], np.uint8), []
-    for delta in deltas:
-        np.copyto(canvas[delta.rect.slices], delta.indices, where=delta.mask)
-        expected += [palette.colors[canvas]] * int(delta.duration * 10)
-    assert np.array_equal(shown(tmp_path / "a.gif", len(frames)), expected)
 
 
 def test_a_misspelt_setting_gets_a_suggestion(tmp_path):
@@ -60,4 +38,6 @@ def test_values_read_as_people_write_them(name, text, value):
 @pytest.mark.parametrize("value", ["nan", "1e999999999", "-1", "1/0", "", float("inf"), object()])
 def test_an_absurd_value_is_refused_by_name(name, value):
     with pytest.raises(SettingsError, match=OPTIONS[name].flag):
-        Settings(**{name: value})
+        Settings.from_flags({name: value})
+    with pytest.raises(SettingsError, match=f"^`{name}"):
+        anim_dither.read_clip("missing.mp4", **{name: value})

@@ -1,0 +1,1 @@
+"""The Python interface. Every function takes the command line's options as keywords."""

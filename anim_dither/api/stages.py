@@ -1,0 +1,175 @@
+"""Each stage of a conversion as one function. A stage ignores the options of the others."""
+
+import os
+from collections.abc import Generator, Iterable, Mapping
+from contextlib import closing
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PIL import Image
+
+from anim_dither import pipeline, read
+from anim_dither.api.caller import Caller, calling, documented
+from anim_dither.api.checks import (
+    ExtendedDelta,
+    checked_palette,
+    delta_frames,
+    with_transparent_entry,
+)
+from anim_dither.api.conversion import convert
+from anim_dither.dither import make_ditherer
+from anim_dither.edit.alpha import fit_alpha
+from anim_dither.edit.passes import Frames
+from anim_dither.edit.spool import Replayable, spooled
+from anim_dither.errors import AnimDitherError
+from anim_dither.job import Output
+from anim_dither.job.deltas import exact_deltas
+from anim_dither.model.clip import Clip, Frame, Indices
+from anim_dither.model.delta import Delta
+from anim_dither.model.palette import Palette
+from anim_dither.model.summary import Summary
+from anim_dither.options.keywords import Keywords, PaletteLike, StageKeywords
+from anim_dither.options.settings import EXACT_QUALITY, READ_OPTIONS, Settings, names_in
+from anim_dither.palette import files
+from anim_dither.read import Source
+from anim_dither.read.applied import remembering, still_to_apply
+
+_PICTURE_OPTIONS = READ_OPTIONS & names_in("picture")
+_WRITE_OPTIONS = names_in("sheets", "run") - READ_OPTIONS | {"scale", "plays", "effort"}
+
+
+@documented(READ_OPTIONS)
+def read_clip(source: Source, **settings: Unpack[Keywords]) -> Clip:
+    """The read stage: upright sRGB RGBA frames with exact durations, decoded on each iteration.
+
+    The clip and its frames remember these options, so passing them on again does no harm.
+    """
+    with calling(source, settings) as caller:
+        clip = read.read_clip(source, Settings.from_keywords(settings), caller.notice)
+
+    def frames() -> Frames:
+        with caller.rewording_errors():
+            yield from clip.frames()
+
+    return remembering(replace(clip, frames=frames), clip, Settings())
+
+
+def load_palette(name_or_path: str | os.PathLike[str]) -> Palette:
+    """A built-in palette, or the colours of a palette file or swatch image.
+
+    A built-in name wins over a file of that name; `./cga` means the file.
+    """
+    with calling(name_or_path):
+        return files.load_palette(name_or_path)
+
+
+@documented(READ_OPTIONS | names_in("palette"))
+def build_palette(
+    source: Source, *, progress: bool = False, **settings: Unpack[Keywords]
+) -> Palette:
+    """The palette stage: one palette for a whole clip, exact if its colours fit."""
+    with calling(source, settings, progress=progress) as caller:
+        chosen = _stage_settings(settings, caller)
+        clip = read.read_clip(source, chosen, caller.notice)
+        return pipeline.first_pass([clip], [], chosen, caller)[1]
+
+
+@documented(_PICTURE_OPTIONS | names_in("dither"))
+def dither_frame(
+    frame: Frame | Image.Image | ArrayLike, palette: PaletteLike, **settings: Unpack[StageKeywords]
+) -> Indices:
+    """The dither stage: one picture's (height, width) palette indices."""
+    with calling(palette, settings) as caller:
+        given, pictures = checked_palette(palette), [_picture_of(frame)]
+        chosen = still_to_apply(frame, _stage_settings(settings, caller))
+        chosen = replace(chosen, **dict.fromkeys(READ_OPTIONS - _PICTURE_OPTIONS))
+        clip = read.read_clip(pictures, chosen, caller.notice)
+        (first,) = fit_alpha(clip, [], given, caller.notice)
+        used = given if first.pixels[..., 3].all() else _extended(given, caller)
+        return make_ditherer(used, chosen)(first.pixels)
+
+
+@documented(READ_OPTIONS | names_in("dither") | {"quality", "effort", "hold", "threads"})
+def iter_deltas(
+    source: Source,
+    palette: PaletteLike,
+    *,
+    progress: bool = False,
+    **settings: Unpack[StageKeywords],
+) -> Generator[Delta, None, None]:
+    """The delta stage: each distinct frame as a change to the one before, to feed any codec.
+
+    As in `convert`, a first pass finds out whether the palette has all of the clip's colours.
+    """
+    with calling(source, palette, settings, progress=progress) as caller:
+        given, chosen = checked_palette(palette), _stage_settings(settings, caller)
+        clip = read.read_clip(source, chosen, caller.notice)
+    return _deltas(clip, given, chosen, caller)
+
+
+@documented(_WRITE_OPTIONS)
+def write_deltas(
+    deltas: Iterable[Delta],
+    palette: PaletteLike,
+    output: Output,
+    *,
+    progress: bool = False,
+    **settings: Unpack[StageKeywords],
+) -> Summary:
+    """The write stage: exactly these deltas' pictures and durations, in the output's format."""
+    with calling(palette, output, settings) as caller:
+        if _stage_settings(settings, caller).max_size:
+            caller.notice("--max-size has no effect: the deltas are written exactly")
+        given = checked_palette(palette)
+    clip = Clip("the deltas", Replayable("the deltas", delta_frames(deltas, given)).frames)
+    own: dict[str, Any] = {
+        name: value for name, value in settings.items() if name in _WRITE_OPTIONS
+    }
+    own |= {"palette": given, "dither": "none", "quality": EXACT_QUALITY}
+    summary = convert(clip, output, progress=progress, **own)
+    summary["notices"][:0] = caller.notices
+    return summary
+
+
+def _deltas(
+    clip: Clip, given: Palette, settings: Settings, caller: Caller
+) -> Generator[Delta, None, None]:
+    # The palette is finished, so the options that choose one have nothing left to do.
+    keeping = replace(settings, **dict.fromkeys(names_in("palette")) | {"palette": given})
+    with caller.rewording_errors(), spooled(clip) as kept:
+        (scanned,), found = pipeline.first_pass([kept], [], keeping, caller)
+        is_extended = len(found) > len(given)
+        palette = replace(_extended(given, caller) if is_extended else given, exact=found.exact)
+        tracked = caller.track(scanned.clip, "finding deltas")
+        with closing(exact_deltas(tracked, palette, settings)) as deltas:
+            for delta in deltas:
+                yield ExtendedDelta(**vars(delta)) if is_extended else delta
+
+
+def _stage_settings(keywords: Mapping[str, object], caller: Caller) -> Settings:
+    settings = Settings.from_keywords(keywords)
+    if settings.local_palettes:
+        caller.notice("--local-palettes has no effect: the stage functions use one palette")
+    return replace(settings, local_palettes=False)
+
+
+def _extended(palette: Palette, caller: Caller) -> Palette:
+    """For pictures with transparent pixels: the palette that `convert` would use."""
+    extended = with_transparent_entry(palette)
+    if len(extended) > len(palette):
+        caller.notice(
+            f"the palette has no transparent entry, so transparent pixels get the index "
+            f"{len(palette)}, just past its end; --matte fills them with a colour instead"
+        )
+    return extended
+
+
+def _picture_of(frame: Frame | Image.Image | ArrayLike) -> Any:
+    if isinstance(frame, Frame):
+        return frame.pixels
+    try:
+        return frame if isinstance(frame, Image.Image) else np.asarray(frame)
+    except ValueError:
+        raise AnimDitherError("the frame's rows differ in length; use an array") from None

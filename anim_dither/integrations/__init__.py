@@ -1,0 +1,1 @@
+"""Adapters through which other libraries read and write with anim-dither."""
