@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/$(if $(filter Windows_NT,$(OS)),Scripts,bin)
 
-.PHONY: demo test lint bench-setup
+.PHONY: demo test lint docs bench-setup
 
 demo: .venv/.has-package
 	$(BIN)/python examples/render_balloon.py out
@@ -16,6 +16,9 @@ lint: .venv/.has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: .venv/.has-package
+	$(BIN)/python docs/make_options.py
 
 bench-setup: .venv/.has-bench
 

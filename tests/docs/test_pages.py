@@ -1,0 +1,86 @@
+"""Each page's commands and snippets work, run from top to bottom in an empty folder."""
+
+import os
+import re
+import runpy
+import shlex
+import subprocess
+import sys
+from glob import glob
+
+import pytest
+
+from anim_dither.cli.commands import main
+from tests.docs.inputs import Inputs
+from tests.docs.pages import PAGES, ROOT, Command, Snippet, examples
+
+
+@pytest.fixture(scope="session")
+def videos(tmp_path_factory):
+    return tmp_path_factory.mktemp("videos")
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    """It is the home folder too, since a page may write there."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("MPLBACKEND", "agg")
+
+
+def status_of(command):
+    if command.needs_shell:
+        program = f"{shlex.quote(sys.executable)} -m anim_dither "
+        line = re.sub(r"(?<!\S)anim-dither ", lambda _: program, command.text)
+        return subprocess.call(line, shell=True, env=os.environ | {"PYTHONPATH": str(ROOT)})
+    arguments = []
+    for word in command.words[1:]:
+        is_pattern = "*" in word and word in command.text.split()  # Not in quotes.
+        arguments += sorted(glob(word)) if is_pattern else [word]  # noqa: PTH207
+    try:
+        return main(arguments)
+    except SystemExit as leaving:  # As after --help.
+        return leaving.code or 0
+
+
+def run_page(name, text, videos):
+    inputs, variables = Inputs(videos, text), {"__name__": "__main__"}
+    for example in examples(text):
+        for word in example.names:
+            inputs.provide(word)
+        if isinstance(example, Snippet):
+            exec(compile("\n" * (example.line - 1) + example.text, name, "exec"), variables)
+        else:
+            assert status_of(example) == 0, f"{name}:{example.line}: {example.text}"
+
+
+@pytest.mark.parametrize(
+    "path",
+    [path for path in PAGES if any(examples(path.read_text(encoding="utf-8")))],
+    ids=lambda path: path.name,
+)
+def test_a_pages_examples_run(path, videos):
+    run_page(str(path), path.read_text(encoding="utf-8"), videos)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "    anim-dither clip.mp4 \\\n        --widht 9 -o a.gif\n",
+        "```sh\nanim-dither clip.mp4 --start 99 -o a.gif\n```\n",
+        "```python\nassert False\n```\n",
+    ],
+)
+def test_a_broken_example_is_caught(text, videos):
+    with pytest.raises(AssertionError):
+        run_page("page.md", text, videos)
+
+
+def test_only_examples_are_taken():
+    text = "anim-dither x\n\n    anim-dither INPUT\n    anim-dither a\n```text\nanim-dither b\n```"
+    assert list(examples(text)) == [Command(4, "anim-dither a")]
+
+
+def test_the_option_reference_is_up_to_date():
+    maker = runpy.run_path(str(ROOT / "docs" / "make_options.py"))
+    assert maker["PAGE"].read_text(encoding="utf-8") == maker["page"](), "run `make docs`"
