@@ -20,9 +20,9 @@ from anim_dither.pipeline import encode
 from anim_dither.read.atlas.alignment import Alignment, align
 from anim_dither.write import Staging, Written, atlas
 
-# Holding pixels saves nothing on a sheet. The collector applies the quality, and needs from the
-# delta stage only its freedom, which any quality below 100 brings.
-_LEAST_HOLD = 99
+# Skipping a changed pixel saves nothing on a sheet, so the delta stage runs at the highest quality
+# that still gives an error budget. The collector then applies the user's quality.
+_BEST_LOSSY_QUALITY = 99
 _MOST_PIXELS = 2**30  # All frames are in memory at once. This fills sixteen pages of 8192x8192.
 
 
@@ -88,7 +88,12 @@ def _dithered(
         collector = atlas.Collector(plan, quality)
         tracked = job.reporter.track(clip, f"dithering {name}")
         encode(
-            tracked, job.palette, job.settings, max(quality, _LEAST_HOLD), collector, job.workers
+            tracked,
+            job.palette,
+            job.settings,
+            max(quality, _BEST_LOSSY_QUALITY),
+            collector,
+            job.workers,
         )
         frames = album.add(clip, collector.pictures)
         animations.append(atlas.Animation(name, frames, plan.plays, clip.pivot))

@@ -103,7 +103,16 @@ def _reader(path: Path, data: bytes) -> Callable[[bytes], Entries]:
     """A signature counts for more than the name, since `.pal` and `.txt` cover several formats."""
     if binary.is_riff(data):
         return binary.read_riff
+    if binary.is_adobe_swatches(data):
+        return binary.read_adobe_swatches
     if signed := text.reader_by_heading(data):
         return signed
+    if path.suffix.lower() in (".ase", ".aseprite"):
+        raise BadPaletteError(
+            "a palette is not taken from an Aseprite sprite; save it there as .gpl, or convert "
+            "the sprite with -o palette.gpl"
+        )
     kind = _kind(path)
+    if kind is _KINDS[".pal"] and not text.is_text(data):
+        return binary.read_triples
     return kind.read if kind else swatch.read_swatch

@@ -1,4 +1,4 @@
-"""Palettes in binary files: RIFF, Adobe's colour table and Autodesk Animator."""
+"""Palettes in binary files: RIFF, Adobe's table and swatches, Animator's, and bare triples."""
 
 import struct
 
@@ -16,6 +16,12 @@ _ACT_TAIL = struct.Struct(">HH")  # The number of colours, and the transparent o
 _ACT_NONE = 0xFFFF
 _COL_HEADER = struct.Struct("<IHH")  # The file's size, the magic number and a version.
 _COL_MAGIC = 0xB123
+_SWATCHES_HEADER = struct.Struct(">8xI")  # After the signature and a version, the number of blocks.
+_SWATCH_BLOCK = struct.Struct(">HI")  # Its kind and its length.
+_SWATCH_COLOR = 1  # The other kinds open and close a group.
+_SWATCH_CHANNELS = {b"RGB ": 3, b"Gray": 1}
+_NES_COLORS = 64
+_NES_WITH_EMPHASIS = 8 * _NES_COLORS  # The same colours again under each of seven tints.
 _CUT_SHORT = "the file is cut short or damaged; get a whole copy"
 
 
@@ -90,6 +96,51 @@ def write_col(palette: Palette) -> bytes:
     """Animator Pro's form, which has all eight bits. Padding repeats, so it adds no colour."""
     table = np.pad(palette.colors[:, :3], ((0, MAX_COLORS - len(palette)), (0, 0)), "edge")
     return _COL_HEADER.pack(_COL_HEADER.size + _TABLE_BYTES, _COL_MAGIC, 0) + table.tobytes()
+
+
+def read_triples(data: bytes) -> Entries:
+    """Red, green and blue bytes and nothing else, as emulators keep their palettes."""
+    if len(data) % 3:
+        raise BadPaletteError(
+            f"it is neither a JASC or RIFF palette nor, at {len(data)} bytes, plain RGB triples; "
+            "save it as .gpl"
+        )
+    if len(data) == _TABLE_BYTES and max(data) <= 63:  # A dump of the VGA's six-bit registers.
+        return read_col(data)
+    entries = _triples(data)
+    return entries[:_NES_COLORS] if len(entries) == _NES_WITH_EMPHASIS else entries
+
+
+def is_adobe_swatches(data: bytes) -> bool:
+    return data.startswith(b"ASEF")
+
+
+def read_adobe_swatches(data: bytes) -> Entries:
+    entries, at = [], _SWATCHES_HEADER.size
+    try:
+        for _ in range(*_SWATCHES_HEADER.unpack_from(data)):
+            kind, length = _SWATCH_BLOCK.unpack_from(data, at)
+            at += _SWATCH_BLOCK.size + length
+            if kind == _SWATCH_COLOR:
+                entries.append(_adobe_color(data[at - length : at]))
+    except struct.error:
+        raise BadPaletteError(_CUT_SHORT) from None
+    return entries
+
+
+def _adobe_color(block: bytes) -> list[int]:
+    (name_length,) = struct.unpack_from(">H", block)  # In UTF-16 units.
+    at = 2 + 2 * name_length
+    (model,) = struct.unpack_from("4s", block, at)
+    if model not in _SWATCH_CHANNELS:
+        raise BadPaletteError(
+            f"it has {model.decode('latin-1').strip()!a} colours, and only RGB and grey ones "
+            "are read; convert the swatches to RGB"
+        )
+    shares = struct.unpack_from(f">{_SWATCH_CHANNELS[model]}f", block, at + 4)
+    if not all(0 <= share <= 1 for share in shares):
+        raise BadPaletteError(_CUT_SHORT)
+    return [round(255 * share) for share in shares] * (3 // len(shares))
 
 
 def _triples(table: bytes) -> list[bytes]:

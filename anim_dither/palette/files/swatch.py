@@ -1,7 +1,6 @@
 """Palettes as pictures."""
 
 import io
-import warnings
 
 import numpy as np
 from PIL import Image, ImageSequence, UnidentifiedImageError
@@ -18,16 +17,14 @@ _MAX_PIXELS = 2**26  # Over all frames. Real swatches have a few thousand.
 def read_swatch(data: bytes) -> Entries:
     """Distinct colours in reading order. The numbers are the palette, so no profile applies."""
     try:
-        with (
-            warnings.catch_warnings(action="ignore"),
-            Image.open(io.BytesIO(data), formats=_FORMATS) as image,
-        ):
+        with Image.open(io.BytesIO(data), formats=_FORMATS) as image:
             return _distinct_colors(image)
     except BadPaletteError:
         raise
     except UnidentifiedImageError:
         raise BadPaletteError(
-            "this palette format is unknown; use .gpl, .pal, .act, .hex, .txt, .col or an image"
+            "this palette format is unknown; use .gpl, .pal, .act, .ase, .hex, .txt, .col or an "
+            "image"
         ) from None
     except Exception as error:  # Pillow's decoders fail in many ways.
         cause = " ".join(str(error).split())

@@ -14,6 +14,7 @@ _GIMP_HEADING = "GIMP Palette"
 _JASC_HEADING = "JASC-PAL"
 _LONGEST_QUOTE = 40
 _PADDING = " \t\ufeff\x00\x1a"  # With stray byte-order marks and the end-of-file byte of DOS.
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _COMMENT = re.compile(r"#|;|//")
 # Where a colour may begin with "#", that opens a comment only if no number seems to be meant.
 _HEX_COMMENT = re.compile(r";|//|#(?![0-9a-f]*\d|[0-9a-f]+\b|\w{6}$)", re.IGNORECASE)
@@ -28,6 +29,10 @@ class _Line(NamedTuple):
     text: str
 
     def refuse(self, wanted: str) -> BadPaletteError:
+        if _CONTROL.search(self.text):
+            return BadPaletteError(
+                f"line {self.number} is not text; give the file its own format's ending"
+            )
         quote = ascii(self.text[:_LONGEST_QUOTE])
         return BadPaletteError(f"line {self.number} is {quote}; it should be {wanted}")
 
@@ -49,6 +54,12 @@ def reader_by_heading(data: bytes) -> Callable[[bytes], Entries] | None:
     if first.is_heading(_GIMP_HEADING):
         return read_gimp
     return read_jasc if first.is_heading(_JASC_HEADING) else None
+
+
+def is_text(data: bytes) -> bool:
+    """Text has no control characters but spacing, and is mostly ASCII."""
+    text = _decode(data).rstrip(_PADDING)
+    return not _CONTROL.search(text) and 2 * sum(map(str.isascii, text)) > len(text)
 
 
 def read_gimp(data: bytes) -> Entries:

@@ -63,9 +63,10 @@ def tagged_places(names: list[str], tags: list[Tag], notify: Notify) -> list[lis
     numbers = [number for one in series for number in one.places]
     if len(set(numbers)) == len(names):
         whole = _Series("", {key: at for one in series for key, at in one.places.items()})
-        whole = _from_zero(whole, tags)
-        spans = [whole.span(tag) for tag in tags]
-        return spans if any(spans) else [by_place.span(tag) for tag in tags]
+        # Numbers that jump about between unlike names are not those of one timeline.
+        is_timeline = len(series) == 1 or numbers == sorted(numbers) or max(numbers) <= len(names)
+        spans = list(map(_from_zero(whole, tags).span, tags))
+        return spans if is_timeline and any(spans) else [by_place.span(tag) for tag in tags]
     sprites = [_from_zero(one, tags) for one in series]
     if sprites and all(tag.last <= max(max(one.places) for one in sprites) for tag in tags):
         owners = _sprite_of_each_tag(sprites, tags, notify)

@@ -176,7 +176,7 @@ def _entry(key: str, label: str, fields: JsonObject, image: Path, name: str) -> 
 def _tag(fields: JsonObject) -> Tag:
     name = str(fields.get("name") or "")
     first, last = whole_numbers(fields, ("from", "to"), f"tag '{name}'")
-    direction = fields.get("direction") or DIRECTIONS[0]
+    direction = str(fields.get("direction") or DIRECTIONS[0]).strip().lower()
     if direction not in DIRECTIONS:
         raise ValueError(f"the direction of tag '{name}' is none of {', '.join(DIRECTIONS)}")
     repeat = int(as_number(fields.get("repeat") or 0, f"the repeat of tag '{name}'"))

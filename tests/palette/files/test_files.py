@@ -1,5 +1,6 @@
 import io
 import struct
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -56,6 +57,13 @@ def png(pixels):
     return file.getvalue()
 
 
+def swatches(*colors):
+    """Adobe Swatch Exchange, from each colour's model and values, all in one group."""
+    bodies = [b"\0\1\0\0" + struct.pack(f">4s{len(one) - 1}fH", *one, 2) for one in colors]
+    blocks = [b"\xc0\1\0\0\0\2\0\0", *(struct.pack(">HI", 1, len(one)) + one for one in bodies)]
+    return b"ASEF\0\1\0\0" + struct.pack(">I", len(blocks)) + b"".join(blocks)
+
+
 @pytest.mark.parametrize("resave", RESAVED)
 @pytest.mark.parametrize("name", TEXTS)
 def test_text_reads_the_same_however_it_was_saved(load, name, resave):
@@ -77,7 +85,14 @@ def test_text_reads_the_same_however_it_was_saved(load, name, resave):
         ("a.txt", b"; fine\nhello\n", "line 2"),
         ("a.act", bytes(700), "has 700"),
         ("a.col", bytes([64]) * 768, "rename it to .act"),
-        ("a.ase", b"ASEF" + bytes(40), "use .gpl"),
+        ("a.aco", bytes(40), "use .gpl"),
+        ("a.aseprite", bytes(40), "Aseprite sprite"),
+        ("a.ase", b"ASEF\0\1\0\0\0\0\0\1", "cut short"),
+        ("a.ase", swatches((b"CMYK", 0, 0, 0, 1)), "'CMYK' colours"),
+        ("a.ase", swatches((b"Gray", float("nan"))), "damaged"),
+        ("a.pal", bytes(range(100)), "100 bytes"),
+        ("a.pal", b"10 20 30\n", "line 1 .* 'JASC-PAL'"),
+        ("a.gpl", bytes(range(1, 9)), "line 1 is not text"),
         ("a.hex", b"", "empty"),
         ("a.hex", b"\n" * (2**24 + 1), "over the limit"),
         ("a.png", png(np.arange(900, dtype="<u4").view(np.uint8).reshape(30, 40, 3)), "over 256"),
@@ -147,6 +162,34 @@ def test_act_transparency(load, marked, alphas):
 
 def test_old_animator_levels_reach_full_white(load):
     assert load("A.COL", bytes([63, 32, 0]) * 256) == [[255, 130, 0, 255]] * 256
+
+
+@pytest.mark.parametrize(("stored", "kept"), [(4, 4), (64, 64), (256, 256), (512, 64)])
+@pytest.mark.parametrize("first", [b"\0\0\0", b"|||", b"#\0\xfc", b"\xff\xfe\xff"])
+def test_a_pal_of_bare_triples(load, stored, kept, first):
+    data = first + np.random.default_rng(stored).bytes(3 * stored - 3)
+    assert b"".join(bytes(color[:3]) for color in load("a.pal", data)) == data[: 3 * kept]
+
+
+def test_a_pal_from_vga_registers_reaches_full_white(load):
+    assert load("a.pal", bytes([63, 32, 0]) * 256) == [[255, 130, 0, 255]] * 256
+
+
+def test_adobe_swatches(load):
+    data = swatches((b"RGB ", 1, 0.2, 0), (b"Gray", 0.4))
+    assert load("a.ase", data) == [[255, 51, 0, 255], [102, 102, 102, 255]]
+
+
+def test_reading_a_swatch_leaves_the_hosts_warning_filters_alone(load, monkeypatch):
+    seen, convert = [], Image.Image.convert
+
+    def watched(*arguments):
+        seen.append(list(warnings.filters))
+        return convert(*arguments)
+
+    monkeypatch.setattr(Image.Image, "convert", watched)
+    load("a.png", png(np.zeros((1, 1), np.uint8)))
+    assert seen == [warnings.filters]
 
 
 def test_swatches_are_read_row_by_row(load):

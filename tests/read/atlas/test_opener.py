@@ -189,6 +189,7 @@ def exported(names, tags, layers=()):
         ("h #run 0,h #run 1", ["idle 0 1", "run 2 3"], {"run": [0, 1]}, 1),
         # Other patterns of names.
         ("h 1,h 2,h 3", ["idle 0 0", "run 1 2"], {"idle": [0], "run": [1, 2]}, 0),
+        ("room 55,h 1,h 2", ["go 0 2"], {"go": [0, 1, 2]}, 0),
         ("h 100,h 101", ["idle 0 0", "run 1 1"], {"idle": [0], "run": [1]}, 0),
         ("idle_0,run_0,run_1", ["idle 0 0", "run 1 2"], {"idle": [0], "run": [1, 2]}, 0),
         ("all_0,hit_0,all_2", ["all 0 2", "hit 1 1"], {"all": [0, 1, 2], "hit": [1]}, 0),

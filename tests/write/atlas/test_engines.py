@@ -39,9 +39,9 @@ def draw(request, tmp_path):
     for path in (script, ENGINES / "draw.js"):
         page.add_script_tag(path=path)
 
-    def drawn(pages):
+    def drawn(pages, at=0, names=()):
         call = f"options => drawWith{request.param}(options)"
-        found = page.evaluate(call, {"pages": pages, "side": SIDE})
+        found = page.evaluate(call, {"pages": pages, "side": SIDE, "at": at, "names": list(names)})
         return {
             name: [(one["duration"], decoded(one["png"])) for one in ones] for name, ones in found
         }
@@ -72,6 +72,7 @@ def assert_same_pictures(drawn, expected):
     [
         ({"colors": 64, "extrude": 1}, ["hero"]),
         ({"colors": 12, "layout": "grid", "trim": False, "max_texture": 64}, ["hero", "hero-1"]),
+        ({"colors": 12, "layout": "rows", "columns": 4}, ["hero"]),
     ],
 )
 def test_engine_draws_every_frame(draw, tmp_path, options, pages):
@@ -91,6 +92,24 @@ def test_engine_draws_every_frame(draw, tmp_path, options, pages):
     assert_same_pictures(drawn, rebuild(atlas))
     assert [duration for duration, _ in drawn["walk"]] == [40, 250, 80, 80, 80, 80]
     assert len(drawn[AWKWARD_NAME]) == 3
+
+
+def test_engine_finds_frames_by_name_and_stands_them_on_their_pivot(draw, tmp_path):
+    sheet = np.full((12, 8, 4), 255, np.uint8)
+    Image.fromarray(sheet).save(tmp_path / "in.png")
+    heights = {"duck_1.png": 12, "duck_2.png": 6}
+    frames = {
+        name: {"frame": {"x": 0, "y": 0, "w": 8, "h": height}, "pivot": {"x": 0.25, "y": 1}}
+        for name, height in heights.items()
+    }
+    (tmp_path / "in.json").write_text(json.dumps({"frames": frames}))
+    anim_dither.convert(tmp_path / "in.json", tmp_path / "hero.json")
+    standing = {
+        name: [np.pad(sheet[:height], ((16 - height, 0), (14, 0), (0, 0)))]
+        for name, height in heights.items()
+    }
+    expected = standing | {"in": [picture for (picture,) in standing.values()]}
+    assert_same_pictures(draw(["hero"], at=16, names=heights), expected)
 
 
 @pytest.mark.parametrize("draw", ["Pixi"], indirect=True)  # Phaser garbles rotated frames.

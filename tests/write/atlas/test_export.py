@@ -211,6 +211,15 @@ def test_a_coarse_palette_keeps_its_dither_at_the_default_quality():
     assert (rebuild(HERO)["hero"] == rebuild(Path("exact.json"))["exact"]).mean() > 0.98
 
 
+def test_a_colour_that_the_palette_lacks_keeps_its_dots_and_does_not_turn_into_blocks():
+    face = np.full((1, 48, 48, 3), (46, 204, 153), np.uint8)
+    face[:, ::12], face[:, :, ::12] = (30, 30, 40), (255, 204, 0)
+    convert(face, HERO, palette="gameboy")
+    convert(face, "exact.json", palette="gameboy", quality=100)
+    same = rebuild(HERO)["hero"] == rebuild(Path("exact.json"))["exact"]
+    assert same.all(axis=-1).mean() > 0.75
+
+
 def test_no_hold_only_reports_unstable_pixels():
     frames = poses(6, (32, 32), seed=3)
     summary = convert(frames, HERO, colors=6, hold=False, quality=100)
