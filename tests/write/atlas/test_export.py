@@ -144,7 +144,7 @@ def test_a_frame_that_cannot_fit_is_named_and_nothing_is_replaced():
     before = {path: path.read_bytes() for path in Path().iterdir()}
     frames = pixel_art(3, (40, 10))
     frames[:2, :, 5:] = 0
-    with pytest.raises(AnimDitherError, match=r"frame 2 of 'hero' needs 44x14.*texture to 44"):
+    with pytest.raises(AnimDitherError, match=r"frame 2 of 'hero' needs 44x14.*texture. to 44"):
         convert(frames, HERO, max_texture=32)
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
@@ -227,7 +227,7 @@ def test_no_hold_only_reports_unstable_pixels():
 
 
 def test_sheet_options_are_idle_only_without_an_atlas():
-    assert noticed(convert(pixel_art(), "a.apng", padding=1), "--padding has no effect")
+    assert noticed(convert(pixel_art(), "a.apng", padding=1), "`padding` has no effect")
     assert convert(pixel_art(), HERO, padding=1)["notices"] == []
 
 

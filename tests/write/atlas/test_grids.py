@@ -70,5 +70,5 @@ def test_a_grid_says_that_it_trimmed_the_frames(export):
 
 
 def test_columns_that_no_page_can_take_are_refused(export):
-    with pytest.raises(AnimDitherError, match=r"columns.*needs 40x2.*texture to 40|texture=40"):
+    with pytest.raises(AnimDitherError, match=r"columns.*needs 40x2.*texture. to 40"):
         export(numbered(1), columns=10, max_texture=32)
