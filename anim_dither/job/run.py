@@ -11,6 +11,7 @@ from anim_dither.job.guard import Guard
 from anim_dither.job.inputs import Footage, open_clips, scan_inputs
 from anim_dither.job.size_limit import Attempt
 from anim_dither.job.targets import Output, Target, find_targets
+from anim_dither.job.video import export_video
 from anim_dither.model.summary import Summary
 from anim_dither.options.settings import Settings
 from anim_dither.read import Source
@@ -52,6 +53,7 @@ def _export(job: Job, footage: Footage, target: Target) -> Attempt:
         if target.is_atlas:
             return export_atlas(job, footage.parts, target.path)
         assert footage.whole, "the first pass joins the clips for any such target"
-        return export_animation(job, footage.whole, target.path, target.format)
+        export = export_video if target.is_video else export_animation
+        return export(job, footage.whole, target.path, target.format)
     except OSError as error:  # Readers raise our own errors, so this is the output's.
         raise cannot_write(target.path, error) from None

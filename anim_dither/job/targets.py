@@ -12,12 +12,20 @@ from anim_dither.formats import numbered
 from anim_dither.model.output import OutputLimits
 from anim_dither.options.settings import Settings
 from anim_dither.palette.files import PALETTE_SUFFIXES
-from anim_dither.write import FORMATS, SEQUENCE, Format, StreamPath, is_sequence, output_path
+from anim_dither.write import (
+    FORMATS,
+    SEQUENCE,
+    VIDEO_FORMATS,
+    Format,
+    StreamPath,
+    is_sequence,
+    output_path,
+)
 from anim_dither.write.atlas import ATLAS, padding_for, page_paths
 
 Output: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
-_FORMATS = {**FORMATS, ".json": ATLAS}
+_FORMATS = {**FORMATS, **VIDEO_FORMATS, ".json": ATLAS}
 ENDINGS = (*PALETTE_SUFFIXES, *_FORMATS)
 """All that we write. The first that fits a name counts."""
 
@@ -42,6 +50,10 @@ class Target:
     @property
     def is_atlas(self) -> bool:
         return self.format is ATLAS
+
+    @property
+    def is_video(self) -> bool:
+        return self.ending in VIDEO_FORMATS
 
     @property
     def paths(self) -> tuple[Path, ...]:
