@@ -4,6 +4,8 @@ import argparse
 from collections.abc import Collection, Sequence
 from typing import NoReturn
 
+from anim_dither.cli.completion import complete, is_completing
+from anim_dither.cli.hints import complaint
 from anim_dither.errors import SettingsError
 from anim_dither.options.settings import OPTIONS, Settings
 
@@ -15,13 +17,21 @@ class Parser(argparse.ArgumentParser):
     """Takes the settings in these groups (or by these names), `--json` and `--quiet`."""
 
     def __init__(
-        self, usage: str, description: str, examples: str, settings: Collection[str]
+        self,
+        usage: str,
+        description: str,
+        examples: str,
+        settings: Collection[str],
+        *,
+        add_help: bool = True,
+        has_json: bool = True,
     ) -> None:
         super().__init__(
             prog="anim-dither",
             usage=usage,
             description=description,
             epilog=examples,
+            add_help=add_help,
             allow_abbrev=False,  # An abbreviation would break when a later flag shares it.
             formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(
                 prog, max_help_position=_HELP_COLUMN
@@ -42,13 +52,23 @@ class Parser(argparse.ArgumentParser):
                 )
             else:
                 action = "append" if option.default == () else "store"
-                add(option.flag, dest=name, action=action, metavar=option.metavar, help=text)
+                added = add(
+                    option.flag, dest=name, action=action, metavar=option.metavar, help=text
+                )
+                vars(added)["suggestions"] = option.choices  # For completion.
         self.run_group = groups["run"]
-        self.run_group.add_argument("--json", action="store_true", help="print the result as JSON")
+        if has_json:
+            self.run_group.add_argument(
+                "--json", action="store_true", help="print the result as JSON"
+            )
         self.run_group.add_argument("-q", "--quiet", action="store_true", help="print only errors")
 
-    def parse(self, arguments: Sequence[str]) -> argparse.Namespace:
-        """Inputs may stand anywhere among the options."""
+    def parse(self, arguments: Sequence[str], commands: Collection[str] = ()) -> argparse.Namespace:
+        """Inputs may stand anywhere among the options. Completion also offers `commands`."""
+        if is_completing():
+            complete(self, commands)
+        if text := complaint(arguments, self._option_string_actions):
+            raise SettingsError(text)
         if "--" in arguments:  # It marks names that start with a dash; intermixed parsing loses it.
             return self.parse_args(arguments)
         return self.parse_intermixed_args(arguments)

@@ -2,41 +2,65 @@
 
 import os
 import sys
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
+from anim_dither.cli import completion, manual
 from anim_dither.cli.compare import compare_command
 from anim_dither.cli.convert import convert_command
+from anim_dither.cli.failures import report
 from anim_dither.cli.inspect import inspect_command
-from anim_dither.cli.terminal import say
-from anim_dither.errors import AnimDitherError, SettingsError
+from anim_dither.cli.warm_up import warm_up_command
+from anim_dither.errors import SettingsError
 
 _FAILED, _WRONG_USAGE = 1, 2
 
 _COMMANDS: dict[str, Callable[[Sequence[str]], None]] = {
     "compare": compare_command,
     "inspect": inspect_command,
+    "warm-up": warm_up_command,
+    "completion": completion.completion_command,
 }
 """By their first word. Anything else is a conversion."""
 
 
 def main(arguments: Sequence[str]) -> int:
     """Run a command line, and return its exit status."""
+    if completion.is_completing():
+        arguments = completion.finished_words()
+    elif not arguments:
+        print(manual.FIRST_STEPS, file=sys.stderr)
+        return _WRONG_USAGE
     try:
-        if arguments and arguments[0] in _COMMANDS:
-            _COMMANDS[arguments[0]](arguments[1:])
-        else:
-            convert_command(arguments)
-    except AnimDitherError as error:
-        say(f"error: {error}")
+        with _reporting_threads():
+            if arguments and arguments[0] in _COMMANDS:
+                completion.skip_first_word()
+                _COMMANDS[arguments[0]](arguments[1:])
+            else:
+                convert_command(arguments, _COMMANDS)
+    except Exception as error:
+        if not isinstance(error, BrokenPipeError):  # Whoever was reading our output has left.
+            report(error)
         _flush_or_abandon_output()
         return _WRONG_USAGE if isinstance(error, SettingsError) else _FAILED
-    except MemoryError:
-        say("error: out of memory; use a smaller picture (--width) or fewer --threads")
-        return _FAILED
-    except BrokenPipeError:  # Whoever was reading our output has left.
-        _flush_or_abandon_output()
-        return _FAILED
     return 0
+
+
+@contextmanager
+def _reporting_threads() -> Iterator[None]:
+    """What a thread or a finalizer raises gets one line as well."""
+
+    def hook(raised: "threading.ExceptHookArgs | sys.UnraisableHookArgs") -> None:
+        if isinstance(raised.exc_value, Exception):
+            report(raised.exc_value)
+
+    before = threading.excepthook, sys.unraisablehook
+    threading.excepthook = sys.unraisablehook = hook
+    try:
+        yield
+    finally:
+        threading.excepthook, sys.unraisablehook = before
 
 
 def _flush_or_abandon_output() -> None:

@@ -1,94 +1,113 @@
 """`anim-dither INPUT... -o OUTPUT`."""
 
+import argparse
 import json
 import sys
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from pathlib import Path
 
 from anim_dither import __version__
+from anim_dither.cli import manual
 from anim_dither.cli.arguments import GROUPS, Parser, settings_from
-from anim_dither.cli.terminal import Terminal, print_result, printable
+from anim_dither.cli.naming import default_output
+from anim_dither.cli.results import result_line
+from anim_dither.cli.terminal import Terminal, print_result
 from anim_dither.errors import SettingsError
 from anim_dither.model.summary import Summary
-
-_USAGE = """\
-anim-dither INPUT... -o OUTPUT [-o OUTPUT...] [options]
-       anim-dither compare INPUT... -o report.html [options]
-       anim-dither inspect ANIMATION [--source INPUT...] [options]"""
-
-_DESCRIPTION = "Turn video and frames into small, steady palette animations."
-
-_EXAMPLES = """\
-examples:
-  anim-dither clip.mp4 --width 480 --start 5 --end 12 -o clip.gif
-  anim-dither screen.webm --fps 15 --max-size 8MB -o demo.gif
-  anim-dither frames/ --fps 12 --palette gameboy --scale 3 -o retro.gif
-  anim-dither clip.mp4 --width 320 -o clip.flc -o clip.apng -o clip.gpl
-  anim-dither walk/ run/ jump.gif --colors 32 -o hero.json
-
-exit status: 0 done, 1 failed, 2 wrong usage"""
+from anim_dither.options.settings import Settings
 
 
-def convert_command(arguments: Sequence[str]) -> None:
-    parser = Parser(_USAGE, _DESCRIPTION, _EXAMPLES, GROUPS)
-    parser.add_argument(
-        "inputs",
-        nargs="+",
-        metavar="INPUT",
-        help="a video, an animated image, stills, a folder, a sheet, an atlas, or - for "
-        "standard input",
-    )
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        required=True,
-        help="its name picks the format: .gif, .apng, .png, .flc, .fli, .json (a sprite atlas), "
-        "frames/%%04d.png, a palette file such as .gpl, or - for standard output",
-    )
-    parser.run_group.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    parsed = parser.parse(arguments)
-    settings = settings_from(parsed)
+def convert_command(arguments: Sequence[str], commands: Collection[str] = ()) -> None:
+    """`commands` are the other first words, for completion."""
+    parsed = _parser().parse(arguments, commands)
+    if not parsed.inputs:
+        raise SettingsError("there is no input; name a video, images or a folder, or see -h")
+    settings, terminal = settings_from(parsed), Terminal(parsed.quiet)
+    if parsed.each:
+        from anim_dither.cli.batch import convert_each
 
+        convert_each(parsed.inputs, parsed.output, settings, terminal, as_json=parsed.json)
+        return
+
+    outputs = parsed.output
+    if outputs:
+        _question_batch(parsed.inputs, outputs, terminal)
+    else:
+        outputs = [default_output(parsed.inputs, settings, terminal.notice)]
+        settings = replace(settings, clobber=False)
+    with terminal.working("starting"):
+        summaries, is_piped = _convert(parsed.inputs, outputs, settings, terminal)
+
+    stream = sys.stderr if is_piped else sys.stdout
+    if parsed.json:
+        print_result(json.dumps(summaries if len(summaries) > 1 else summaries[0]), stream)
+    elif not parsed.quiet:
+        print_result("\n".join(map(result_line, summaries)), stream)
+
+
+def _convert(
+    inputs: list[str], outputs: list[str], settings: Settings, terminal: Terminal
+) -> tuple[list[Summary], bool]:
+    """Load the job and run it. Also says whether an output took standard output."""
     from anim_dither.job import run_job
     from anim_dither.runtime.kernel import warm_up
     from anim_dither.write import StreamPath, output_path
 
-    paths = map(output_path, parsed.output)
-    piped = any(isinstance(path, StreamPath) and path.is_standard_output for path in paths)
-    if piped and sys.stdout.isatty():
+    paths = map(output_path, outputs)
+    is_piped = any(isinstance(path, StreamPath) and path.is_standard_output for path in paths)
+    if is_piped and sys.stdout.isatty():
         raise SettingsError("the output would go to the terminal; redirect it, or name a file")
     warm_up()  # While ffmpeg starts.
-    terminal = Terminal(parsed.quiet)
     with terminal.announcing_compilation():
-        summaries = run_job(parsed.inputs, parsed.output, settings, terminal)
-
-    stream = sys.stderr if piped else sys.stdout
-    if parsed.json:
-        print_result(json.dumps(summaries if len(summaries) > 1 else summaries[0]), stream)
-    elif not parsed.quiet:
-        print_result("\n".join(printable(_result_line(summary)) for summary in summaries), stream)
+        return run_job(inputs, outputs, settings, terminal), is_piped
 
 
-def _result_line(summary: Summary) -> str:
-    if summary["format"] == "palette":
-        return f"{summary['output']}: {summary['colors']} colours"
-    unstable, frames = summary["unstable_pixels"], summary["frames"]
-    return (
-        f"{summary['output']}: {frames} frame{'s' * (frames != 1)}, "
-        f"{summary['width']}x{summary['height']}{_cells(summary)}, {summary['duration']:.2f} s, "
-        f"{summary['colors']} colours, {_size(summary['bytes'])}, "
-        + (f"{unstable} unstable pixels" if unstable else "stable")
+def _question_batch(inputs: list[str], outputs: list[str], terminal: Terminal) -> None:
+    """For a command line that looks as if --each had been meant."""
+    for output in outputs:
+        if "{name}" in output:
+            raise SettingsError(f"{output}: only a batch fills in {{name}}; add --each")
+    paths = [Path(output) for output in outputs]
+    has_twins = len({path.suffix for path in paths}) < len(paths)
+    is_paired = [path.stem for path in paths] == [Path(name).stem for name in inputs]
+    if len(inputs) > 1 and (has_twins or is_paired):
+        terminal.notice(
+            "this joins the clips, and each output gets all of them; for one file from each, "
+            f"use --each -o '{{name}}{paths[0].suffix}'"
+        )
+
+
+class _ShortHelp(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        print_result(manual.ONE_SCREEN)
+        parser.exit()
+
+
+def _parser() -> Parser:
+    parser = Parser(manual.USAGE, manual.DESCRIPTION, manual.EXAMPLES, GROUPS, add_help=False)
+    parser.add_argument(
+        "inputs",
+        nargs="*",
+        metavar="INPUT",
+        help="a video, an animated image, stills, a folder, a sheet, an atlas, a sprite, or - for "
+        "standard input; several are joined",
     )
-
-
-def _cells(summary: Summary) -> str:
-    if not (columns := summary.get("columns")):
-        return ""
-    cell = f"{summary['cell_width']}x{summary['cell_height']}"
-    return f" in {columns} column{'s' * (columns != 1)} of {cell} cells"
-
-
-def _size(count: int) -> str:
-    if count >= 10**6:
-        return f"{count / 10**6:.2f} MB"
-    return f"{count / 10**3:.1f} kB" if count >= 10**3 else f"{count} bytes"
+    parser.add_argument("-h", action=_ShortHelp, nargs=0, help="show the common options")
+    parser.add_argument("--help", action="help", help="show every option")
+    parser.add_argument(
+        "-o",
+        "--output",
+        action="append",
+        help="its name picks the format: .gif, .apng, .png, .flc, .fli, .mp4, .webm, .json (a "
+        "sprite atlas), frames/%%04d.png, a palette file such as .gpl, or - for standard output; "
+        "may be repeated (default: a GIF beside the input)",
+    )
+    parser.add_argument(
+        "--each",
+        action="store_true",
+        help="convert each input, and each animation of an atlas or a sprite, on its own; in -o, "
+        "{name} stands for its name, and {input} for that of its file",
+    )
+    parser.run_group.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    return parser

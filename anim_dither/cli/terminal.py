@@ -25,7 +25,8 @@ def printable(text: str) -> str:
 
 def say(text: str) -> None:
     wipe_progress = "\r\x1b[K" if sys.stderr.isatty() else ""
-    print(f"{wipe_progress}anim-dither: {printable(text)}", file=sys.stderr)
+    with suppress(OSError):  # There is nowhere left to say that this failed.
+        sys.stderr.write(f"{wipe_progress}anim-dither: {printable(text)}\n")
 
 
 def print_result(text: str, stream: TextIO | None = None) -> None:
@@ -53,11 +54,11 @@ class Terminal(ProgressReporter):
 
     def __init__(self, quiet: bool) -> None:
         super().__init__((lambda _: None) if quiet else say)
-        self._quiet = quiet
+        self.quiet = quiet
         self._said_compiling = False
 
     def new_bar(self, **options: Any) -> "tqdm[Any] | None":
-        if self._quiet or not sys.stderr.isatty():
+        if self.quiet or not sys.stderr.isatty():
             return None
         from tqdm import tqdm
 

@@ -4,9 +4,12 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from anim_dither.dither import method_of
+from anim_dither.job.guard import names_in
 from anim_dither.job.targets import Target, ending_of
 from anim_dither.model.summary import Summary
 from anim_dither.options.settings import EXACT_QUALITY, Settings
+from anim_dither.read import Source
+from anim_dither.write import StreamPath
 
 _FOR_INPUTS = ("grid", "split_rows", "animation")  # The rest of their group are for an atlas.
 
@@ -18,6 +21,14 @@ def idle_options(settings: Settings, targets: list[Target]) -> Iterator[str]:
     for target in targets:
         if settings.plays is not None and target.format and not target.format.counts_plays:
             yield f"--plays has no effect on {target.path}: its format has no count of plays"
+
+
+def unheard(source: Source, targets: list[Target]) -> Iterator[str]:
+    """The sound is read after the pictures, and a stream is gone by then."""
+    if "-" in names_in(source) or hasattr(source, "read"):
+        for target in targets:
+            if target.is_video:
+                yield f"{target.path}: any sound is left out; it is taken only from a named file"
 
 
 def timed_apart(settings: Settings) -> Iterator[str]:
@@ -50,6 +61,12 @@ def _why_idle(name: str, group: str, settings: Settings, targets: list[Target]) 
     if name == "format":
         is_used = ending_of(str(settings.format)) in (target.ending for target in targets)
         return None if is_used else "the output's name tells another"
+    if name == "clobber" and all(isinstance(target.path, StreamPath) for target in targets):
+        return "no output is a named file"
+    if name == "resample" and not (settings.width or settings.height or settings.max_size):
+        return "nothing is resized; give --width or --height"
+    if name == "fit_tones" and settings.palette is None:
+        return "it needs --palette, since a palette that is built has the picture's tones already"
     if name in ("colors", "fixed_color") and settings.palette is not None:
         return "--palette gives the colours"
     if name == "quality" and settings.dither == "article" and settings.quality != EXACT_QUALITY:

@@ -1,12 +1,14 @@
 """A job's one reading: the inputs as separate animations, as one clip, or both."""
 
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from anim_dither.edit.alpha import fit_alpha
 from anim_dither.edit.spool import spooled
 from anim_dither.job.advice import timed_apart
+from anim_dither.job.forecast import watching_size
 from anim_dither.job.targets import Target, limits_of
 from anim_dither.model.clip import Clip
 from anim_dither.model.palette import Palette
@@ -50,12 +52,13 @@ def scan_inputs(
     outputs = limits_of(targets, settings)
     kept = [cleanup.enter_context(spooled(clip)) for clip in clips[:_MOST_SPOOLS]]
     clips = kept + clips[_MOST_SPOOLS:]
+    watched = partial(watching_size, targets=targets, settings=settings, notify=reporter.notice)
     if len(clips) == 1 or all(target.is_atlas or not target.format for target in targets):
-        parts, palette = first_pass(clips, outputs, settings, reporter)
+        parts, palette = first_pass(list(map(watched, clips)), outputs, settings, reporter)
         return Footage(parts, parts[0] if len(parts) == 1 else None), palette
     for text in timed_apart(settings):
         reporter.notice(text)
     # Joining may add a transparent border, so it is the joined clip's colours that are counted.
-    (whole,), palette = first_pass([join(clips, settings)], outputs, settings, reporter)
+    (whole,), palette = first_pass([watched(join(clips, settings))], outputs, settings, reporter)
     clips = [fit_alpha(clip, outputs, given_palette(settings), reporter.notice) for clip in clips]
     return Footage([ScannedClip(clip, scan(clip)) for clip in clips], whole), palette

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -64,8 +64,9 @@ class ProgressReporter(Reporter):
         self._restart(activity, None, total, unit)
 
     def advance(self) -> None:
-        if self._bar is not None:
-            self._bar.update()
+        if (bar := self._bar) is not None:
+            with bar.get_lock():  # type: ignore[no-untyped-call]
+                bar.update()
 
     def track(self, clip: Clip, activity: str) -> Clip:
         if self.attempt_number:
@@ -81,8 +82,12 @@ class ProgressReporter(Reporter):
         return replace(clip, frames=frames)
 
     def show(self, text: str) -> None:
-        with nullcontext() if self._bar is None else self._bar.external_write_mode():
+        with self.printing():
             super().show(text)
+
+    def printing(self) -> AbstractContextManager[None]:
+        """Takes the bar away meanwhile, and draws it again below what was printed."""
+        return nullcontext() if self._bar is None else self._bar.external_write_mode()
 
     def _restart(self, activity: str, layout: str | None, total: int | None, unit: str) -> None:
         if (bar := self._bar) is not None:

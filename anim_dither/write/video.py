@@ -27,6 +27,7 @@ from anim_dither.write.writer import Format, Plan, Written
 _SHORTEST_DELAY = Fraction(1, 240)  # The fastest that screens show.
 _FINEST_CLOCK = 90_000  # Ticks a second; MPEG's own.
 _RED_SHARE, _BLUE_SHARE = 0.2126, 0.0722  # Of BT.709's luma.
+_VISIBLE_BLEND = 6  # Levels of chroma that a pixel loses to its block, on average.
 _COLOR_TAGS = (
     "setparams=range=tv:colorspace=bt709:color_primaries=bt709:color_trc=iec61966-2-1,setsar=1"
 )
@@ -56,14 +57,14 @@ CODECS = {
     MP4: Codec(
         "-c:v libx264 -preset fast -tune grain -bf 0 -x264-params no-deblock=1 -threads 4 "
         "-movflags +faststart -f mp4",
-        (28, 10),
+        (30, 12),
         "-c:a aac -b:a 160k",
         full_chroma=False,
     ),
     WEBM: Codec(
         "-c:v libvpx-vp9 -b:v 0 -deadline good -cpu-used 5 -row-mt 1 -auto-alt-ref 0 "
         "-lag-in-frames 0 -sharpness 7 -threads 4 -f webm",
-        (44, 10),
+        (50, 14),
         "-c:a libopus -b:a 128k",
         full_chroma=True,
     ),
@@ -143,6 +144,11 @@ class VideoWriter:
         chroma = self._colors[1:].astype(np.uint16)
         corners = [chroma.take(picture[y::2, x::2], axis=1) for y in (0, 1) for x in (0, 1)]
         means = (np.add.reduce(corners, dtype=np.uint16) + 2) // 4
+        if np.abs(corners[0].astype(np.int16) - means.astype(np.int16)).mean() > _VISIBLE_BLEND:
+            self._plan.notify(
+                f"{self._plan.path}: 2x2 pixels share a hue in this format, which blends coloured "
+                "dots; an even --scale, such as 2, keeps them apart"
+            )
         return bytes(self._colors[0].take(picture).tobytes() + means.astype(np.uint8).tobytes())
 
     def _send(self, *parts: bytes) -> None:
@@ -191,10 +197,11 @@ def _command(encoding: Encoding, plan: Plan, draft: str) -> list[str]:
     return [
         *(encoding.ffmpeg, "-y", "-loglevel", "error", "-copyts"),
         *("-f", "ivf", "-c:v", "rawvideo", "-i", "pipe:0"),
-        *(_sound_options(sound, length, codec) if sound else ()),
+        *(("-protocol_whitelist", "file", "-i", f"file:{sound.path.absolute()}") if sound else ()),
         *("-map", "0:v", "-vf", _COLOR_TAGS, "-chroma_sample_location", "center"),
         *("-fps_mode", "passthrough", "-enc_time_base:v", "demux"),
         *("-bsf:v", f"setts=duration='{durations}'", "-crf", str(rate_factor)),
+        *(_sound_options(sound, length, codec) if sound else ()),
         *("-map_metadata", "-1", "-map_chapters", "-1", "-fflags", "+bitexact"),
         *(*codec.options.split(), f"file:{draft}"),
     ]
@@ -208,7 +215,4 @@ def _sound_options(sound: Sound, length: Fraction, codec: Codec) -> Iterable[str
         "aresample=async=1:first_pts=0",  # Fills a late start, and any gap, with silence.
         "aformat=channel_layouts=mono|stereo",
     )
-    return (
-        *("-protocol_whitelist", "file", "-i", f"file:{sound.path.absolute()}"),
-        *("-map", "1:a:0", "-af", ",".join(filters), *codec.sound_options.split()),
-    )
+    return "-map", "1:a:0", "-af", ",".join(filters), *codec.sound_options.split()

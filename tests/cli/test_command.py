@@ -11,8 +11,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from anim_dither.cli.commands import main
 from anim_dither.options.settings import OPTIONS
+from tests.cli.session import run
 from tests.clips import panning, shown
 
 COMMAND = [sys.executable, "-m", "anim_dither"]
@@ -25,12 +25,6 @@ def stills(tmp_path):
     for number, frame in enumerate(panning(3, 24, 32)):
         Image.fromarray(frame).save(folder / f"{number}.png")
     return folder
-
-
-def run(capsys, *arguments):
-    status = main([str(argument) for argument in arguments])
-    out, err = capsys.readouterr()
-    return status, out, [line for line in err.splitlines() if "compiling" not in line]
 
 
 def test_the_result_is_one_line_and_a_pipe_gets_no_progress(capsys, stills, tmp_path):
@@ -71,7 +65,7 @@ def test_an_input_in_a_locked_folder_is_not_called_missing(capsys, tmp_path, mon
     assert "Permission denied" in line
 
 
-@pytest.mark.parametrize("arguments", ["", "a", "a -o b.gif --quality 0", "a -o b.gif --qual 5"])
+@pytest.mark.parametrize("arguments", ["-o b.gif", "a -o b.gif --quality 0", "a -o b.gif --qual 5"])
 def test_wrong_usage_gets_one_line_and_status_2(capsys, arguments):
     status, out, err = run(capsys, *arguments.split())
     assert (status, out, len(err)) == (2, "", 1)

@@ -1,0 +1,83 @@
+"""`anim-dither warm-up`: compile every kernel now, by converting tiny clips in every way."""
+
+import itertools
+import tempfile
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from anim_dither.cli.arguments import Parser
+from anim_dither.cli.terminal import Terminal, print_result
+from anim_dither.model.clip import Clip, Frame
+from anim_dither.options.settings import DITHERS, EXACT_QUALITY, OPTIONS, Settings
+from anim_dither.runtime.report import Reporter
+
+_DESCRIPTION = """\
+Compile all of anim-dither's inner loops for this machine, so that no later run
+has to. The code is kept beside the package, or in NUMBA_CACHE_DIR if it is set."""
+
+_SIDE, _FRAMES = 40, 3  # More than one tile, and more colours than a palette holds.
+_FEW_COLORS = 4
+# Outputs that share a job also share the strictest one's transparency, so these stay apart.
+_ENDINGS = ((".gif",), (".apng", ".json", "%d.png"), (".flc", ".fli"))
+
+
+class _Trial(NamedTuple):
+    clip: Clip
+    endings: tuple[str, ...]
+    options: dict[str, Any]
+
+
+def warm_up_command(arguments: Sequence[str]) -> None:
+    parser = Parser("anim-dither warm-up [-q]", _DESCRIPTION, "", (), has_json=False)
+    terminal = Terminal(parser.parse(arguments).quiet)
+
+    from anim_dither.job import run_job
+
+    trials = list(_trials())
+    with terminal.working("compiling"), tempfile.TemporaryDirectory() as folder:
+        terminal.count("compiling", len(trials), "conversions")
+        for clip, endings, options in trials:
+            outputs = [Path(folder, "trial" + ending) for ending in endings]
+            run_job(clip, outputs, Settings(**options), Reporter(lambda _: None))
+            terminal.advance()
+    if not terminal.quiet:
+        print_result("everything is compiled for this machine")
+
+
+def _trials() -> Iterator[_Trial]:
+    palettes: list[dict[str, Any]] = [{}, {"colors": _FEW_COLORS}, {"palette": "pico8"}]
+    efforts: list[dict[str, Any]] = [{"effort": name} for name in OPTIONS["effort"].choices]
+    efforts.append({"quality": EXACT_QUALITY})
+    # numba compiles anew for an array that is read-only, as Pillow's are.
+    for has_alpha, writable in itertools.product((False, True), repeat=2):
+        clip = _made_up(has_alpha, writable)
+        for palette, dither in itertools.product(palettes, DITHERS):
+            yield _Trial(clip, (".gif",), {**palette, "dither": dither})
+        for palette, effort, endings in itertools.product(palettes[:2], efforts, _ENDINGS):
+            yield _Trial(clip, endings, palette | effort)
+        for effort, ending in itertools.product(efforts, (".gif", ".flc")):
+            yield _Trial(clip, (ending,), {"local_palettes": True, **effort})
+        for endings in _ENDINGS:
+            yield _Trial(clip, endings, {"colors": _FEW_COLORS, "scale": 2})
+            yield _Trial(clip, endings, {"colors": _FEW_COLORS, "hold": False})
+        for endings, effort in itertools.product(_ENDINGS, efforts):
+            yield _Trial(_made_up(has_alpha, writable, flat=True), endings, effort)
+
+
+def _made_up(has_alpha: bool, writable: bool, flat: bool = False) -> Clip:
+    """Gradients that change beside a part that stays. `flat` ones have few colours."""
+    y, x = np.mgrid[:_SIDE, :_SIDE] / _SIDE
+    frames = []
+    for number in range(_FRAMES):
+        shift = number / _FRAMES * (x > 1 / 4)
+        alpha = np.clip(4 * (y - shift / 2), 0, 1) if has_alpha else np.ones_like(x)
+        levels = np.dstack([(x + shift) % 1, y, shift, alpha])
+        pixels = ((levels.round() if flat else levels) * 255).astype(np.uint8)
+        pixels[pixels[..., 3] == 0] = 0
+        pixels.setflags(write=writable)
+        frames.append(Frame(pixels, Fraction(1, 10)))
+    return Clip("warm-up", lambda: (frame for frame in frames))

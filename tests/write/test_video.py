@@ -1,0 +1,129 @@
+import base64
+import io
+import re
+import subprocess
+
+import imageio_ffmpeg
+import numpy as np
+import pytest
+
+from anim_dither import AnimDitherError, convert
+from tests.clips import panning, shown
+
+both_formats = pytest.mark.parametrize("ending", ["mp4", "webm"])
+RETRO = {"palette": "pico8", "quality": 100}
+SAMPLE_RATE = 8000
+
+
+def ffmpeg(*arguments):
+    command = [imageio_ffmpeg.get_ffmpeg_exe(), "-nostdin", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, check=True)
+
+
+def decoded(path, summary):
+    raw = ffmpeg("-i", path, "-fps_mode", "passthrough", "-f", "rawvideo", "-pix_fmt", "rgb24", "-")
+    return np.frombuffer(raw.stdout, np.uint8).reshape(-1, summary["height"], summary["width"], 3)
+
+
+@pytest.mark.parametrize(
+    ("ending", "palette", "scale", "size"),
+    [
+        ("mp4", "gray4", 1, (46, 32)),
+        ("mp4", "pico8", 2, (90, 62)),
+        ("webm", "pico8", 1, (45, 31)),
+        ("webm", "pico8", 2, (90, 62)),
+    ],
+)
+def test_every_dot_survives_at_an_odd_size(tmp_path, ending, palette, scale, size):
+    paths = [tmp_path / f"a.{ending}", tmp_path / "a.gif"]
+    summary, _ = convert(panning(3, 31, 45), paths, palette=palette, scale=scale, quality=100)
+    assert (summary["width"], summary["height"]) == size
+    wanted = shown(paths[1], 3)[..., :3].astype(int)
+    seen = decoded(paths[0], summary)[:, : 31 * scale, : 45 * scale]
+    assert np.abs(seen - wanted).mean() < 5
+
+
+def test_blended_hues_get_a_notice(tmp_path):
+    (notice,) = convert(panning(2, 32, 32), tmp_path / "a.mp4", **RETRO)["notices"]
+    assert "even" in notice
+
+
+@both_formats
+@pytest.mark.parametrize("delays", [[100, 30, 500, 70], [40, 40, 40, 1500], [700]])
+def test_timing_is_kept_and_colours_are_tagged(tmp_path, ending, delays):
+    path = tmp_path / f"a.{ending}"
+    convert(panning(len(delays), 16, 16), path, delays=delays, **RETRO)
+    log = ffmpeg("-i", path, "-vf", "showinfo", "-f", "null", "-").stderr.decode()
+    begins = [round(1000 * float(time)) for time in re.findall(r"pts_time:([\d.]+)", log)]
+    assert begins == list(np.cumsum([0, *delays[:-1]]))
+    assert f"Duration: 00:00:{sum(delays) / 1000:05.2f}" in log
+    assert "tv, bt709/bt709/iec61966-2-1" in log
+
+
+@both_formats
+def test_the_bytes_are_the_same_in_memory_and_with_any_threads(tmp_path, ending):
+    path, memory = tmp_path / f"a.{ending}", io.BytesIO()
+    convert(panning(4, 32, 32), path, threads=1, **RETRO)
+    convert(panning(4, 32, 32), memory, threads=3, format=ending, **RETRO)
+    assert memory.getvalue() == path.read_bytes()
+
+
+@pytest.fixture(scope="module")
+def beep(tmp_path_factory):
+    """A beep from 1.0 to 1.2 s after the first picture, which the sound begins before."""
+    path = tmp_path_factory.mktemp("beep") / "beep.mkv"
+    picture = ("-itsoffset", 0.5, "-f", "lavfi", "-i", "testsrc=s=32x32:r=10:d=2")
+    sound = ("-f", "lavfi", "-i", "aevalsrc='sin(3000*t)*between(t,1.5,1.7)':d=2.5")
+    ffmpeg(*picture, *sound, "-fps_mode", "passthrough", "-c:v", "ffv1", "-c:a", "flac", path)
+    return path
+
+
+@both_formats
+def test_the_sound_is_cut_with_the_pictures(tmp_path, beep, ending):
+    path = tmp_path / f"a.{ending}"
+    convert(beep, path, start=0.7, end=1.5, fps=5, palette="bw")
+    raw = ffmpeg("-i", path, "-ac", 1, "-ar", SAMPLE_RATE, "-f", "f32le", "-").stdout
+    samples = np.frombuffer(raw, np.float32)
+    loud = np.flatnonzero(np.abs(samples) > 0.3) / SAMPLE_RATE
+    heard = loud[0], loud[-1], len(samples) / SAMPLE_RATE
+    assert heard == pytest.approx((0.3, 0.5, 0.8), abs=0.025)
+
+
+@pytest.mark.parametrize("how", ["speed", "joined", "stream"])
+def test_sound_that_is_left_out_is_mentioned(tmp_path, beep, how):
+    path = tmp_path / "a.mp4"
+    source = {"speed": beep, "joined": [beep, beep], "stream": io.BytesIO(beep.read_bytes())}[how]
+    (notice,) = convert(source, path, palette="bw", speed=1 + (how == "speed"))["notices"]
+    assert "sound is left out" in notice
+    assert b"Audio:" not in ffmpeg("-i", path, "-f", "null", "-").stderr
+
+
+def test_an_encoder_that_fails_leaves_nothing(tmp_path):
+    with pytest.raises(AnimDitherError, match="ffmpeg cannot write it"):
+        convert(panning(1, 2, 20000), tmp_path / "a.mp4", palette="bw")  # Too wide for H.264.
+    assert not list(tmp_path.iterdir())
+
+
+PLAY = """async url => {
+    const video = Object.assign(document.createElement("video"), {src: url, muted: true});
+    await video.play();
+    await new Promise(resolve => video.onended = resolve);
+    const context = new OffscreenCanvas(video.videoWidth, video.videoHeight).getContext("2d");
+    context.drawImage(video, 0, 0);
+    const {data} = context.getImageData(0, 0, video.videoWidth, video.videoHeight);
+    return [video.duration, Array.from(data)];
+}"""
+
+
+@pytest.mark.parametrize(("ending", "scale"), [("mp4", 8), ("webm", 1), ("webm", 8)])
+def test_chromium_plays_it_in_the_right_colours(page, tmp_path, ending, scale):
+    if ending == "mp4" and not page.evaluate("new Audio().canPlayType('video/mp4;codecs=avc1')"):
+        pytest.skip("this build of Chromium has no H.264")
+    paths = [tmp_path / f"a.{ending}", tmp_path / "a.gif"]
+    convert(panning(2, 15, 17), paths, scale=scale, **RETRO)
+    url = f"data:video/{ending};base64,{base64.b64encode(paths[0].read_bytes()).decode()}"
+    duration, pixels = page.evaluate(PLAY, url)
+    wanted = shown(paths[1], 2)[-1]
+    errors = np.abs(np.reshape(pixels, wanted.shape) - wanted)
+    assert duration == pytest.approx(0.2)
+    assert errors[scale // 2 :: scale, scale // 2 :: scale].mean() < 3
