@@ -1,4 +1,5 @@
 import errno
+import re
 
 import numpy as np
 import pytest
@@ -81,22 +82,22 @@ def test_a_given_palette_gains_a_transparent_entry_when_the_clip_has_holes(tmp_p
 
 
 @pytest.mark.parametrize(
-    ("options", "flag"),
+    ("options", "keyword"),
     [
-        ({"palette": "bw", "colors": 4}, "--colors"),
-        ({"dither": "none", "strength": 0.5}, "--strength"),
-        ({"dither": "article", "quality": 50}, "--quality"),
-        ({"decay": "flat", "ratio": 4}, "--ratio"),
-        ({"resample": "nearest"}, "--resample"),
-        ({"fit_tones": True}, "--fit-tones"),
-        ({"columns": 2}, "--columns"),
-        ({"padding": 2}, "--padding"),
-        ({"format": "apng"}, "--format"),
+        ({"palette": "bw", "colors": 4}, "colors"),
+        ({"dither": "none", "strength": 0.5}, "strength"),
+        ({"dither": "article", "quality": 50}, "quality"),
+        ({"decay": "flat", "ratio": 4}, "ratio"),
+        ({"resample": "nearest"}, "resample"),
+        ({"fit_tones": True}, "fit_tones"),
+        ({"columns": 2}, "columns"),
+        ({"padding": 2}, "padding"),
+        ({"format": "apng"}, "format"),
     ],
 )
-def test_an_option_that_cannot_apply_is_named(tmp_path, options, flag):
+def test_an_option_that_cannot_apply_is_named(tmp_path, options, keyword):
     (notice,) = convert(FRAMES, tmp_path / "a.gif", **options)["notices"]
-    assert notice.startswith(f"{flag} has no effect")
+    assert re.match(rf"`{keyword}\S*` has no effect", notice)
 
 
 def test_an_unknown_ending_is_refused_unless_a_format_is_given(tmp_path):
