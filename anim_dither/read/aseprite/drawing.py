@@ -35,7 +35,7 @@ class Painter(NamedTuple):
         indices = self.indices()
         if indices is None:
             return self._composed(self.sprite.layers)
-        has_background = any(layer.is_background for layer in self._stacked(self.sprite.layers))
+        has_background = any(layer.is_background for layer in self._flattened(self.sprite.layers))
         return zero_transparent(self._colored(indices[..., None], has_background))
 
     def indices(self) -> Indices | None:
@@ -45,8 +45,8 @@ class Painter(NamedTuple):
         transparent = self.sprite.transparent_index
         canvas = np.full(self.sprite.size[::-1], transparent, np.uint8)
         is_solid = self.frame.table[:, 3] == 255
-        for layer in self._stacked(self.sprite.layers):
-            if layer.kind == LayerKind.GROUP or layer.blend_mode or self._opacity(layer) < 255:
+        for layer in self._flattened(self.sprite.layers):
+            if self._mixes(layer):
                 return None
             area, samples = self._visible_part(layer)
             indices, below = samples[..., 0], canvas[area.slices]
@@ -83,6 +83,15 @@ class Painter(NamedTuple):
             return layer.number + z_index, z_index
 
         return sorted(self._shown(layers), key=order)
+
+    def _flattened(self, layers: list[Layer]) -> Iterator[Layer]:
+        """As `_stacked`, with each group that mixes no colours replaced by its layers."""
+        for layer in self._stacked(layers):
+            is_plain_group = layer.kind == LayerKind.GROUP and not self._mixes(layer)
+            yield from self._flattened(layer.children) if is_plain_group else [layer]
+
+    def _mixes(self, layer: Layer) -> bool:
+        return layer.blend_mode != 0 or self._opacity(layer) < 255
 
     def _shown(self, layers: list[Layer]) -> Iterator[Layer]:
         for layer in (layer for layer in layers if layer.visible):

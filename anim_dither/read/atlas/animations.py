@@ -4,8 +4,9 @@ from collections import Counter
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from anim_dither.read.atlas.entries import Entry
 from anim_dither.read.atlas.frame_names import series_of, split_layers, tagged_places
-from anim_dither.read.atlas.json_file import AtlasFile, Entry
+from anim_dither.read.atlas.json_file import AtlasFile
 from anim_dither.read.paths import natural_order
 from anim_dither.runtime.report import Notify
 

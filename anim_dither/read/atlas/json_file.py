@@ -1,16 +1,18 @@
 """One JSON file of a sprite atlas, checked and typed: Aseprite's, TexturePacker's or our own."""
 
 import json
-from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from anim_dither.edit.passes import Size
 from anim_dither.errors import AnimDitherError
-from anim_dither.model.clip import Pivot, Rect
-from anim_dither.model.limits import check_frame_size
 from anim_dither.read.aseprite.blending import NORMAL
 from anim_dither.read.aseprite.timeline import DIRECTIONS, Tag
+from anim_dither.read.atlas.entries import (
+    Entry,
+    has_pivots_in_pixels,
+    read_entry,
+    with_pivot_as_shares,
+)
 from anim_dither.read.atlas.frame_names import series_of
 from anim_dither.read.atlas.json_values import (
     JsonObject,
@@ -28,28 +30,6 @@ from anim_dither.runtime.report import Notify
 
 _MOST_BYTES = 2**27  # Room for half a million frames.
 _MOST_PLAYS = 65535
-
-
-class Entry(NamedTuple):
-    """One frame.
-
-    Attributes:
-        key: What the atlas's lists call it.
-        name: What its maker called it; empty if it was only numbered.
-        area: Where it lies on the sheet, turned a quarter clockwise if `rotated`.
-        kept: Where it goes, upright, in a transparent picture of `size`.
-        duration: Seconds; None if the file does not say.
-    """
-
-    key: str
-    name: str
-    image: Path
-    area: Rect
-    rotated: bool
-    kept: Rect
-    size: Size
-    duration: Fraction | None
-    pivot: Pivot | None
 
 
 class AtlasFile(NamedTuple):
@@ -104,12 +84,16 @@ def _parsed(data: object, path: Path, name: str, notify: Notify) -> AtlasFile:
     top = as_object(data, "the file")
     meta = as_object(top.get("meta") or None, "meta")
     textures = as_objects(top.get("textures"), "textures") or [top]
+    is_ours = meta.get("app") == "anim-dither"
     entries = []
     for texture in textures:
-        frames = _keyed_frames(texture.get("frames"), is_ours=meta.get("app") == "anim-dither")
+        frames = _keyed_frames(texture.get("frames"), is_ours)
         written = texture.get("image") or meta.get("image")
         image = find_sheet(path, written, name, notify, is_only=len(textures) == 1)
-        entries += [_entry(key, label, fields, image, name) for key, label, fields in frames]
+        entries += [read_entry(key, label, fields, image, name) for key, label, fields in frames]
+    if not is_ours and has_pivots_in_pixels(entries):
+        notify(f"{name}: its pivots are too large to be shares of a frame, so they count as pixels")
+        entries = list(map(with_pivot_as_shares, entries))
     lists = as_object(top.get("animations") or None, "animations")
     further = as_list(meta.get("related_multi_packs"), "related_multi_packs")
     return AtlasFile(
@@ -148,29 +132,6 @@ def _keyed_frames(frames: object, is_ours: bool) -> list[tuple[str, str, JsonObj
 
 def _is_number(key: str) -> bool:
     return key.isascii() and key.isdecimal() and (key == "0" or not key.startswith("0"))
-
-
-def _entry(key: str, label: str, fields: JsonObject, image: Path, name: str) -> Entry:
-    what = f"frame '{key}'"
-    area = Rect(*whole_numbers(fields.get("frame"), "xywh", what))
-    kept, size = Rect(0, 0, area.width, area.height), (area.width, area.height)
-    if fields.get("trimmed") is not False and fields.get("sourceSize"):
-        width, height = whole_numbers(fields["sourceSize"], "wh", f"the sourceSize of {what}")
-        if corner := fields.get("spriteSourceSize"):
-            left, top = whole_numbers(corner, "xy", f"the spriteSourceSize of {what}")
-            kept = kept._replace(left=left, top=top)
-        # Aseprite's inner padding makes a cell larger than its source.
-        size = max(width, kept.left + kept.width), max(height, kept.top + kept.height)
-    check_frame_size(f"{name}: {what}", *size)
-    rotated = fields.get("rotated") or False
-    if not isinstance(rotated, bool):
-        raise ValueError(f"'rotated' of {what} is neither true nor false")
-    if rotated:
-        area = area._replace(width=area.height, height=area.width)
-    duration = as_number(fields.get("duration") or 0, f"the duration of {what}") / 1000
-    point = fields.get("anchor") or fields.get("pivot")
-    pivot = Pivot(*as_point(point, f"the pivot of {what}")) if point else None
-    return Entry(key, label, image, area, rotated, kept, size, duration or None, pivot)
 
 
 def _tag(fields: JsonObject) -> Tag:

@@ -16,7 +16,8 @@ from anim_dither.read.aseprite.blending import BLEND_MODES, blend_onto
 from anim_dither.read.aseprite.timeline import pivot_of_slices
 from anim_dither.read.atlas.alignment import align, placed
 from anim_dither.read.atlas.animations import Sequence, Stack, find_animations
-from anim_dither.read.atlas.json_file import Entry, load_atlas_file
+from anim_dither.read.atlas.entries import Entry
+from anim_dither.read.atlas.json_file import load_atlas_file
 from anim_dither.read.damage import decoding
 from anim_dither.read.image.opener import open_image
 from anim_dither.read.stills import DEFAULT_FPS

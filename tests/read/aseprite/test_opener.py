@@ -74,8 +74,9 @@ def test_a_palette_may_change_and_the_newer_chunk_wins(drawn):
 
 @pytest.mark.parametrize(("opacity", "indices"), [(255, [[2, 1, 0]]), (128, None)])
 def test_indices_survive_unless_layers_mix_new_colours(opacity, indices):
-    chunks = [make.palette([NONE, RED, RED]), layer(), layer(opacity=opacity)]
-    parsed = parse(sprite([*chunks, cel(0, [[1, 1]]), cel(1, [[2, 0]])], size=(3, 1), bits=8))
+    chunks = [make.palette([NONE, RED, RED]), layer(), group(opacity=opacity), layer(level=1)]
+    chunks += [cel(0, [[1, 1]]), cel(2, [[2, 0]])]
+    parsed = parse(sprite(chunks, size=(3, 1), bits=8, flags=3))
     found = Painter(parsed, parsed.frames[0], print).indices()
     assert (found if found is None else found.tolist()) == indices
 

@@ -227,6 +227,12 @@ def test_pivots_align_frames_and_animations(atlas, second, key, y, top):
     assert np.flatnonzero(short.pixels[:, 0, 3]).tolist() == [top, top + 1]
 
 
+def test_pivots_in_pixels_are_told_by_their_size(atlas):
+    data, notices = packed("a") | {"frames": [cell(0, pivot={"x": 3, "y": 2})]}, []
+    (clip,) = read_clips(atlas(data), Settings(), notices.append)
+    assert (clip.pivot, len(notices)) == ((0.75, 1), 1)
+
+
 def test_a_slices_pivot_is_that_of_all_frames(atlas):
     data = aseprite()
     data["meta"]["slices"] = [{"keys": [{"bounds": {"x": 2, "y": 0}, "pivot": {"x": -1, "y": 2}}]}]
