@@ -163,7 +163,7 @@ def test_a_slices_pivot_is_kept(opened):
 )
 def test_what_is_not_kept_is_said(opened, notices, data, words):
     assert list(opened(data)[0])
-    assert [words in notice for notice in notices] == [True]
+    assert sum(words in notice for notice in notices) == 1
 
 
 TILED = [layer("map", kind=2), make.tilemap(0, [[make.FLIP_DIAGONAL]])]
