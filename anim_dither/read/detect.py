@@ -30,6 +30,7 @@ _VIDEO = re.compile(
     rb"....ftyp(?!avi[fs]|m[is]f1|he[iv])|\x1aE\xdf\xa3|RIFF....AVI |FLV\x01|OggS|\0\0\x01\xba",
     re.DOTALL,
 )
+_DEMUXERS = {b"\xff\xd8\xff": "jpeg_pipe", b"P7\n": "pam_pipe"}  # ffmpeg is unsure of these.
 # ffmpeg would play whatever JPEG pictures it finds inside these.
 _DOCUMENTS = {
     b"%PDF": "a PDF is not read; export its pages as PNG, as `pdftoppm -png FILE page` does",
@@ -101,7 +102,8 @@ def _open_pictures(
     if plays is None and (is_named_image or not is_stream):
         image = open_image(path, name, head, notify)
     if image is None:
-        video = probe(path, name, may_be_still=True)
+        demuxer = next((known for mark, known in _DEMUXERS.items() if head.startswith(mark)), None)
+        video = probe(path, name, may_be_still=True, demuxer=demuxer)
         if not (video.is_single and (video.is_picture_stream or head[4:8] == b"ftyp")):
             clip = _video(path, name, video, settings, notify, timeline)
             return [replace(clip, plays=plays or 0)]

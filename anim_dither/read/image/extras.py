@@ -52,8 +52,11 @@ def is_followed_by_another(path: Path, head: bytes) -> bool:
             starts = [found.start() for found in re.finditer(re.escape(head[:4]), data)]
             has_more = any(_is_tiff_at(data, start, order) for start in starts[1:])
             return has_more and not _has_next_page(data)  # Pillow gives each page a header.
-        is_known = head.startswith((*_JOINTS, b"BM", b"RIFF"))
-        return not is_known and data.find(head[:_SHARED_BYTES], 1) > 0
+        start = head[:_SHARED_BYTES]
+        is_text = start.decode("latin-1").isprintable()  # Its words may well come again.
+        return (
+            not (is_text or head.startswith((*_JOINTS, b"BM", b"RIFF"))) and data.find(start, 1) > 0
+        )
 
 
 def embedded_video_start(path: Path, head: bytes) -> int | None:

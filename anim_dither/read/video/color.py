@@ -40,11 +40,9 @@ def before_scaling(video: Video) -> list[str]:
         steps += ["setparams=color_trc=bt709"]
     if video.primaries not in _PLAIN_PRIMARIES | _WIDE_PRIMARIES:
         steps += ["setparams=color_primaries=bt709"]
-    if video.transfer == "linear":  # Encoded at once: resizing would round its shadows away.
-        steps += [planar_rgb(video, "f32le"), *_straight_alpha(video), _from_linear(video)]
-        steps += [planar_rgb(video, "16le")]
-    elif video.is_premultiplied:
-        steps += [planar_rgb(video), *_straight_alpha(video)]
+    if video.transfer == "linear" and not video.is_premultiplied:
+        # Encoded at once, since resizing would round its shadows away.
+        steps += [planar_rgb(video, "f32le"), _from_linear(video), planar_rgb(video)]
     return steps
 
 
@@ -126,7 +124,3 @@ def _from_linear(video: Video) -> str:
     """The primaries are left as they are."""
     primaries = video.primaries if video.primaries in _WIDE_PRIMARIES else "bt709"
     return f"zscale=tin=linear:t=iec61966-2-1:pin={primaries}:p={primaries}"
-
-
-def _straight_alpha(video: Video) -> list[str]:
-    return ["unpremultiply=inplace=1"] if video.is_premultiplied else []

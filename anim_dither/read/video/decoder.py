@@ -16,8 +16,9 @@ from anim_dither.read.video import color, trouble
 from anim_dither.read.video.ffmpeg import Ffmpeg
 from anim_dither.read.video.ffmpeg_log import STRAY_BYTES, Stamp
 from anim_dither.read.video.filters import filter_chain, thinning_steps
+from anim_dither.read.video.premultiplied import straightened
 from anim_dither.read.video.probe import Video
-from anim_dither.read.video.truncation import is_cut_short
+from anim_dither.read.video.structure import has_sequel, is_cut_short
 from anim_dither.runtime.report import Notify
 
 _SEEK_LEAD = Fraction(1, 2)  # Lands before the frame that is showing at --start.
@@ -121,6 +122,7 @@ class Decoder:
     def _ffmpeg(self, plan: _Plan) -> Ffmpeg:
         before = ["-c:v", self.video.decoder] if self.video.decoder else []
         if self.video.is_picture_stream:
+            before += ["-f", self.video.container] if self.video.container.endswith("_pipe") else []
             before += ["-framerate", str(self.settings.fps or DEFAULT_FPS)]
         if plan.seek:
             before += ["-copyts", "-ss", f"{float(plan.seek):.6f}"]
@@ -141,7 +143,7 @@ class Decoder:
     def _pictures(self, run: Ffmpeg, plan: _Plan) -> Iterator[tuple[Pixels, Fraction]]:
         """Each picture, and when it begins to show."""
         sample = self._start
-        while (pixels := run.next_pixels(self.size)) is not None and (stamp := run.next_stamp()):
+        while (pixels := self._next_pixels(run)) is not None and (stamp := run.next_stamp()):
             time = sample if plan.rate else stamp.time - self._origin(run, plan)
             # Asked before the check, since the log runs ahead on a thread of its own.
             is_real = not plan.rate or sample < self._decoded_until(run, plan)
@@ -151,6 +153,15 @@ class Decoder:
                 sample += 1 / plan.rate if plan.rate else 0
         if plan.rate and run.finish() and run.log.last:
             self._check_plan(run, plan, run.log.last)
+
+    def _next_pixels(self, run: Ffmpeg) -> Pixels | None:
+        if not self.video.is_premultiplied:
+            return run.next_pixels(self.size)
+        deep = run.next_pixels((2 * self.size[0], self.size[1]))  # Two bytes a channel.
+        if deep is None:
+            return None
+        channels = deep.view("<u2").reshape(self.size[1], self.size[0], 4)
+        return straightened(channels, is_linear=self.video.transfer == "linear")
 
     def _check_plan(self, run: Ffmpeg, plan: _Plan, stamp: Stamp) -> None:
         if plan.rate and run.log.has_restarted:  # Samples have no timestamps of their own.
@@ -189,6 +200,11 @@ class Decoder:
         if damage and is_needed and not self._may_end_roughly(run, plan):
             raise trouble.damaged(self.name, damage, readable)
         self._mention(damage)
+        if run.log.has_new_stream or has_sequel(self.path, self.video.container):
+            self.notify(
+                f"{self.name}: another video begins inside it, which is left out; "
+                "give the files one by one instead of joining their bytes"
+            )
         if run.log.complaint and not damage:
             self.notify(f"{self.name}: ffmpeg reports '{run.log.complaint}'; check the result")
 

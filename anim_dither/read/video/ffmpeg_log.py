@@ -56,6 +56,7 @@ class Log:
         complaint: The first error, which may be harmless.
         damage: The first sign that pictures were lost or spoilt.
         is_guess: Whether ffmpeg was unsure of the file's format.
+        has_new_stream: Whether a video stream began that the header did not list.
         transfers: The frames' transfer tags.
         has_restarted: Whether the filters or the clock have started again. ffmpeg builds new
             filters when the frames' size or format changes, and they remember nothing.
@@ -71,6 +72,7 @@ class Log:
         self.transfers: set[str] = set()
         self.has_restarted = False
         self.is_guess = False
+        self.has_new_stream = False
         self._sampled = sampled
         self._time_base = Fraction(0)
         self._shift = Fraction(0)
@@ -100,6 +102,7 @@ class Log:
         if found := _TIME_BASE.search(text):
             self._time_base = Fraction(int(found[1]), int(found[2]))
             self.has_restarted |= self.first is not None
+        self.has_new_stream |= "New video stream" in text
         if found := _TRANSFER.search(text):
             self.transfers.add(found[1])
         if found := _STAMP.search(text):

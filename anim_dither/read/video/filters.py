@@ -19,6 +19,8 @@ def filter_chain(
 ) -> str:
     """Logs each frame, and gives the `crop` of those that `thinning` keeps as RGBA.
 
+    Premultiplied pictures come with 16 bits a channel, and all others with 8.
+
     With `letterbox`, frames of another shape than the first are fitted inside it and centred.
     """
     steps = ["bwdif=mode=send_frame:deint=interlaced"] if video.interlaced else []
@@ -31,6 +33,8 @@ def filter_chain(
             # The crop would fall between two chroma samples.
             steps.append("format=yuva444p16le" if video.has_alpha else "format=yuv444p16le")
         steps.append(f"crop={crop.width}:{crop.height}:{crop.left}:{crop.top}:exact=1")
+    if video.is_premultiplied:
+        return ",".join([*steps, _scale(size), "format=rgba64le"])
     if color_steps := color.to_srgb(video):
         steps += [_scale(size), color.planar_rgb(video, "16le"), *color_steps]
     elif not (crop or letterbox) and size == video.stored_size and _suits_zscale(video):

@@ -4,6 +4,7 @@ import math
 import re
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from anim_dither.errors import AnimDitherError
 from anim_dither.model.limits import check_frame_size
 from anim_dither.read.video.ffmpeg import CannotStartError, Ffmpeg, give_up_bundled
 from anim_dither.read.video.ffmpeg_log import LOG_STAMPS, Log
+from anim_dither.read.video.structure import is_encrypted
 from anim_dither.read.video.trouble import TEXT_FORMATS, why_unreadable
 
 _HEADER_PRECISION = Fraction(1, 100)  # ffmpeg logs a file's length in centiseconds.
@@ -88,21 +90,26 @@ class Video:
         return ends
 
 
-def probe(path: Path, name: str, *, may_be_still: bool = False) -> Video:
-    """One launch of ffmpeg, for nearly every file."""
+def probe(
+    path: Path, name: str, *, may_be_still: bool = False, demuxer: str | None = None
+) -> Video:
+    """One launch of ffmpeg, for nearly every file. Without a `demuxer`, it finds out the format."""
     stream, frames = _FIRST_STREAM, 2 if may_be_still else 1
+    look = partial(_first_frames, path, name, demuxer, frames)
     try:
-        log = _first_frames(path, name, stream, frames)
+        log = look(stream)
     except CannotStartError:
         give_up_bundled()
-        log = _first_frames(path, name, stream, frames)
+        log = look(stream)
     header = "\n".join(log.header)
     # An animated AVIF or HEIC begins with a still for old viewers. Only tracks have a bit rate.
     is_sequence = _find(r"^ +major_brand *: (avis|msf1|hevc|hevx)", header)
     if is_sequence and (track := _find(r"^  Stream #(0:\d+).*: Video: .* kb/s", header)):
-        stream, log = track, _first_frames(path, name, track, frames)
+        stream, log = track, look(track)
     container = _find(r"^Input #0, (\S+), from", header)
     if log.first is None or container in TEXT_FORMATS:
+        if is_encrypted(path, container):
+            raise AnimDitherError(f"{name}: the video is encrypted; use a copy that is not")
         raise AnimDitherError(f"{name}: {why_unreadable(container, log)}")
     if re.search(r"^ +Stream group .*Tile Grid", header, re.MULTILINE):
         raise AnimDitherError(f"{name}: tiled HEIF pictures are not read; export it as PNG or JPEG")
@@ -111,9 +118,10 @@ def probe(path: Path, name: str, *, may_be_still: bool = False) -> Video:
     return video
 
 
-def _first_frames(path: Path, name: str, stream: str, count: int) -> Log:
+def _first_frames(path: Path, name: str, demuxer: str | None, count: int, stream: str) -> Log:
     output = ["-vf", LOG_STAMPS, "-frames:v", str(count), "-f", "null"]
-    with Ffmpeg(path, name, stream, ["-copyts", "-threads", "1"], output) as run:
+    before = ["-copyts", "-threads", "1", *(["-f", demuxer] if demuxer else [])]
+    with Ffmpeg(path, name, stream, before, output) as run:
         run.finish()
     return run.log
 
