@@ -176,6 +176,8 @@ def _edited(clip: Clip, settings: Settings, notify: Notify) -> Clip:
     speed = settings.speed or Fraction(1)
     if settings.start or settings.end:
         clip = timing.trim(clip, settings.start or Fraction(0), settings.end)
+        if len(clip.files) != 1:  # Only a lone video's guess allows for the time range.
+            clip = replace(clip, expected_frames=None)
     if settings.speed:
         clip = timing.change_speed(clip, speed)
     if settings.fps and clip.timed:

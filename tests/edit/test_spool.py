@@ -45,6 +45,18 @@ def test_later_passes_do_not_decode():
     assert source.passes == 1
 
 
+@pytest.mark.parametrize(("moves", "stored"), [(True, 7), (False, 1000)])
+def test_a_clip_that_will_not_fit_is_given_up_early(monkeypatch, moves, stored):
+    pictures = [np.full((4, 4, 4), at * moves % 256, np.uint8) for at in range(1000)]
+    clip = Clip("long", lambda: (Frame(p, Fraction(1)) for p in pictures), expected_frames=1000)
+    appended, append = [], spool.Spool.append
+    monkeypatch.setattr(spool, "_MOST_BYTES", 100 * pictures[0].nbytes)
+    monkeypatch.setattr(spool.Spool, "append", lambda *both: appended.append(append(*both)))
+    with spooled(clip) as kept:
+        assert len(list(kept)) == len(list(kept)) == 1000
+    assert len(appended) == stored
+
+
 def test_an_unfinished_pass_is_not_taken_for_the_clip():
     source = Counted()
     with spooled(source.clip) as clip:

@@ -128,6 +128,11 @@ def test_the_same_options_are_not_applied_twice(read, numbered, options):
     assert once.durations == thrice.durations
 
 
+@pytest.mark.parametrize("collect", [list, iter, lambda clip: [clip], lambda clip: {"a": clip}])
+def test_what_is_made_of_a_read_clip_remembers_too(read, numbered, collect):
+    assert read(collect(read(numbered(5), start=0.2).clip), start=0.2).reds == [2, 3, 4]
+
+
 def test_other_options_and_other_frames_still_take_them(read, numbered):
     clip = read(numbered(12), start=0.2).clip
     assert read(clip, start=0.3).reds[0] == 5

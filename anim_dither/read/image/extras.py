@@ -10,6 +10,7 @@ from pathlib import Path
 from anim_dither.read.damage import unreadable
 
 PIPED_FORMATS = "PNG, JPEG, BMP, WebP, QOI, PNM or DPX"
+TGA_FOOTER = b"TRUEVISION-XFILE.\0"  # Such a file has no signature at its start.
 
 # For formats that ffmpeg can take apart: how a file begins, and where one meets the next.
 _JOINTS = {
@@ -46,6 +47,8 @@ def is_picture_stream(path: Path, head: bytes) -> bool:
 def is_followed_by_another(path: Path, head: bytes) -> bool:
     """Whether a file of any other format seems to begin again further on."""
     with _mapped(path) as data:
+        if data[-len(TGA_FOOTER) :] == TGA_FOOTER:
+            return data.find(TGA_FOOTER) < len(data) - len(TGA_FOOTER)
         if head.startswith(b"GIF8"):
             return data.find(b"\0;GIF8") > 0
         if order := _TIFF_ORDERS.get(head[:4]):

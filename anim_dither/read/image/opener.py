@@ -16,12 +16,14 @@ from anim_dither.model.clip import Clip, Frame, Pixels
 from anim_dither.model.limits import check_frame_size
 from anim_dither.read.damage import decoding
 from anim_dither.read.image import avif, gif, png
+from anim_dither.read.image.extras import TGA_FOOTER
 from anim_dither.read.image.layers import browser_delay
 from anim_dither.read.image.pixels import decode_image, from_image
 from anim_dither.runtime.report import Notify
 
-# Pillow knows more, but some are video, some start other programs, and some match any bytes.
-_FORMATS = ("JPEG", "BMP", "PPM", "TIFF", "WEBP", "AVIF", "JPEG2000", "QOI", "DDS", "SGI")
+# Pillow knows more, but some are video, some start other programs, some match any bytes, and it
+# shows some programs' SGI files as black.
+_FORMATS = ("JPEG", "BMP", "PPM", "TIFF", "WEBP", "AVIF", "JPEG2000", "QOI", "DDS")
 _WEAK_SIGNATURES = {".tga": "TGA", ".pcx": "PCX", ".ico": "ICO"}  # A video can begin like these.
 _EXTRA_FRAMES_ARE_NOT_TIME = {"MPO", "PSD"}  # Previews, depth maps and layers.
 _CAMERA_RAW = {".dng", ".nef", ".cr2", ".arw", ".pef"}  # TIFFs whose first page is a thumbnail.
@@ -147,7 +149,8 @@ def _identify(path: Path, file: BinaryIO) -> Image.Image:
         # Encoders forget this flag when all that is transparent is the canvas around the frames.
         head[-1] |= _WEBP_ALPHA
         file = io.BytesIO(head + file.read())
-    weak = _WEAK_SIGNATURES.get(path.suffix.lower())
+    file.seek(max(0, file.seek(0, io.SEEK_END) - len(TGA_FOOTER)))
+    weak = "TGA" if file.read() == TGA_FOOTER else _WEAK_SIGNATURES.get(path.suffix.lower())
     return Image.open(file, formats=[*_FORMATS, weak] if weak else _FORMATS)
 
 

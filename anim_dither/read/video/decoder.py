@@ -11,7 +11,6 @@ from anim_dither.edit.passes import Frames, Size
 from anim_dither.edit.timing import TIMESTAMP_SLACK
 from anim_dither.model.clip import Frame, Pixels
 from anim_dither.options.settings import Settings
-from anim_dither.read.stills import DEFAULT_FPS
 from anim_dither.read.video import color, trouble
 from anim_dither.read.video.ffmpeg import Ffmpeg
 from anim_dither.read.video.ffmpeg_log import STRAY_BYTES, Stamp
@@ -123,7 +122,7 @@ class Decoder:
         before = ["-c:v", self.video.decoder] if self.video.decoder else []
         if self.video.is_picture_stream:
             before += ["-f", self.video.container] if self.video.container.endswith("_pipe") else []
-            before += ["-framerate", str(self.settings.fps or DEFAULT_FPS)]
+            before += ["-framerate", str(self.video.fps)]
         if plan.seek:
             before += ["-copyts", "-ss", f"{float(plan.seek):.6f}"]
         thinning = []

@@ -14,6 +14,7 @@ from anim_dither.model.clip import Clip, Pixels
 from anim_dither.options.settings import Settings
 from anim_dither.read.image.opener import Still
 from anim_dither.read.image.pixels import is_nearly_black, nearly_black_remark
+from anim_dither.read.stills import DEFAULT_FPS
 from anim_dither.read.video import color
 from anim_dither.read.video.decoder import Decoder
 from anim_dither.read.video.probe import Video
@@ -28,13 +29,19 @@ def open_video(path: Path, name: str, video: Video, settings: Settings, notify: 
     Its time starts at its first picture. Frames that the time options will drop may be left out
     already, in which case their neighbours last that much longer.
     """
+    if video.is_picture_stream:
+        video = replace(video, fps=settings.fps or DEFAULT_FPS)
     part = cropped_size(name, video.size, settings.crop)
     size = fitted_size(name, part, settings.width, settings.height)
     mention_enlarging(name, part, settings, notify)
     _mention_losses(name, video, notify)
     if _SIXTEEN_BITS.match(video.pixel_format) and _always(is_nearly_black, path, name, video):
         notify(nearly_black_remark(name, "stretch them first with ffmpeg's normalize filter"))
-    hides_all = video.has_alpha and _always(lambda p: not p[..., 3].any(), path, name, video)
+    hides_all = (
+        video.has_alpha
+        and _always(lambda pixels: not pixels[..., 3].any(), path, name, video)
+        and not _always(lambda pixels: not pixels.any(), path, name, video)
+    )
     if hides_all:
         notify(f"{name}: its alpha is 0 throughout, which would show nothing, so it is ignored")
     keeps_alpha = video.has_alpha and not hides_all

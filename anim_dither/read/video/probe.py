@@ -166,7 +166,7 @@ def _described(container: str, log: Log, chosen: str, *, is_single: bool) -> Vid
 
 
 def _transfer(codec: str, tag: str) -> str:
-    if codec == "dpx" and tag == "linear":  # Its writers mean "not log" by that.
+    if codec in ("dpx", "qoi") and tag == "linear":  # Their writers say so of ordinary pictures.
         return "unknown"
     return "linear" if codec in _LINEAR_CODECS else tag or "unknown"
 

@@ -80,6 +80,26 @@ def test_delays(read, data, seconds):
 
 
 @pytest.mark.parametrize(
+    ("stored", "played"),
+    [((1, 1), (40, 40)), ((52685, 52685), (40, 40)), ((3, 250), (40, 40)), ((0, 250), (40, 250))],
+)
+def test_junk_in_reserved_bytes_is_no_delay(read, stored, played):
+    frames = read(flic(*(frame(delay=delay) for delay in stored)))
+    assert tuple(frame.duration * 1000 for frame in frames) == played
+
+
+def test_animator_pro_states_a_copy_two_bytes_short(read):
+    short = struct.pack("<IH", 10, 16) + bytes([1, 2, 3, 4, 5, 6])
+    assert read(flic(frame(short)))[0].pixels[..., 0].tolist() == [[1, 2, 3], [4, 5, 6]]
+
+
+def test_each_direction_of_a_civilization_unit_has_a_ring_frame(read):
+    data = bytearray(flic(*(frame(chunk(16, f"0{level}" * 6)) for level in (1, 2, 1, 3, 4))))
+    data[6], data[26:30], data[98] = 4, b"\xf2\xf2\xf1\xf1", 2
+    assert [frame.pixels[0, 0, 0] for frame in read(data)] == [1, 2, 3, 4]
+
+
+@pytest.mark.parametrize(
     ("data", "message"),
     [
         (b"GIF89a", "not an Autodesk"),
