@@ -45,10 +45,10 @@ class _Plan(NamedTuple):
 
 
 class _WrongPlanError(Exception):
-    """The video holds something that this run was not set up for."""
+    """The video holds something that this run was not set up for, from the time `at` if known."""
 
-    def __init__(self, better: _Plan) -> None:
-        self.better = better
+    def __init__(self, better: _Plan, at: Fraction = Fraction(0)) -> None:
+        self.better, self.at = better, at
 
 
 @dataclass(frozen=True)
@@ -111,6 +111,10 @@ class Decoder:
                         yield Frame(pixels, begins - covered)
                         covered = begins
                     pixels = next_pixels
+            except _WrongPlanError as error:
+                if error.at > covered:  # The next plan might round this frame's colours otherwise.
+                    yield Frame(pixels, error.at - covered)
+                raise
             except GeneratorExit:
                 self._mention(run.log.damage)
                 raise
@@ -169,7 +173,8 @@ class Decoder:
             (width, height), (first_width, first_height) = stamp.shown, self.video.size
             stretch = Fraction(width * first_height, height * first_width)
             if abs(stretch - 1) > _UNSEEN_STRETCH and not plan.letterbox:
-                raise _WrongPlanError(plan._replace(letterbox=True, rate=None))
+                at = Fraction(0) if plan.rate else stamp.time - self._origin(run, plan)
+                raise _WrongPlanError(plan._replace(letterbox=True, rate=None), at)
             self.notify(f"{self.name}: its size changes; every frame is fitted inside the first")
         if remark := color.change_remark(self.video, run.log.transfers.copy()):
             self.notify(f"{self.name}: {remark}")
