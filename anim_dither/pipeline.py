@@ -34,6 +34,7 @@ def first_pass(
     scanned = [
         ScannedClip(clip, scan(reporter.track(clip, "reading"), histogram)) for clip in clips
     ]
+    reporter.stage("choosing colours")
     return scanned, choose_palette(histogram, given, outputs, settings, reporter.notice)
 
 

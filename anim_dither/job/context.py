@@ -4,6 +4,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import count
 from pathlib import Path
 
 from anim_dither.delta import Stability
@@ -45,6 +46,7 @@ class Job:
             plays,
             self.workers,
             self.reporter.notice,
+            self.settings.effort,
         )
 
     def within_limit(
@@ -60,7 +62,13 @@ class Job:
         if settings.max_size is None:
             return attempt(EncodeParams(quality))
         bounds = SearchBounds(quality, quality if settings.dither == "article" else 1, fps, size)
-        best = fit(path, settings.max_size, bounds, attempt)
+        numbers = count(1)
+
+        def announced(params: EncodeParams) -> Attempt:
+            with self.reporter.attempt(next(numbers)):
+                return attempt(params)
+
+        best = fit(path, settings.max_size, bounds, announced)
         if given_up := describe(best.params, bounds):
             self.reporter.notice(f"{path}: to fit --max-size, {given_up}")
         return best

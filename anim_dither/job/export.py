@@ -81,7 +81,10 @@ def _prepared(
     if clip is not scanned.clip:
         stats = scan(clip)
     if params.size:
-        clip, stats = resize(clip, *params.size), ClipStats(*params.size, stats.durations)
+        clip, stats = (
+            resize(clip, *params.size, job.settings.resample),
+            ClipStats(*params.size, stats.durations),
+        )
         if not job.palette.is_soft:  # Resizing softens edges that were hard.
             clip = flatten_alpha(clip)
     return ScannedClip(clip, stats)

@@ -22,6 +22,7 @@ class Plan:
         path: The output as the user named it. Open it, and any file beside it, through `staging`.
         durations: How many frames of the source last how long, known from the first pass.
         plays: 0 is endless.
+        effort: How hard to search for a smaller file, as `--effort` names it.
     """
 
     path: Path
@@ -33,6 +34,7 @@ class Plan:
     plays: int
     workers: Workers
     notify: Notify
+    effort: str = "normal"
 
 
 @dataclass(frozen=True)
