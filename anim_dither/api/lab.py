@@ -1,9 +1,10 @@
 """The lab's two commands as functions."""
 
+import io
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias, Unpack
+from typing import IO, Any, TypeAlias, Unpack
 
 from anim_dither import lab
 from anim_dither.api.caller import calling, documented
@@ -58,7 +59,7 @@ def compare(
 
 @documented(READ_OPTIONS | {"scale"})
 def inspect(
-    file: str | os.PathLike[str],
+    file: str | os.PathLike[str] | IO[bytes] | bytes,
     source: Source | None = None,
     *,
     progress: bool = False,
@@ -67,12 +68,13 @@ def inspect(
     """Report on any GIF, APNG or FLIC file.
 
     Args:
+        file: A path, a binary file or bytes.
         source: What it was made from. Its unstable pixels and its error are then measured too, and
             the keywords say how it was made.
     """
     with calling(file, source, settings, progress=progress) as caller:
         chosen = Settings.from_keywords(settings)
-        return lab.inspect(str(_path("file", file)), source, chosen, caller)
+        return lab.inspect(_name_or_stream(file), source, chosen, caller)
 
 
 def _descriptions(variants: object) -> list[Description] | None:
@@ -83,6 +85,12 @@ def _descriptions(variants: object) -> list[Description] | None:
     if isinstance(variants, Iterable) and not isinstance(variants, str):
         return list(variants)
     return None if variants is None else [variants]  # type: ignore[list-item]
+
+
+def _name_or_stream(file: Any) -> str | IO[bytes]:
+    if isinstance(file, bytes):
+        return io.BytesIO(file)
+    return file if hasattr(file, "read") else str(_path("file", file))
 
 
 def _path(keyword: str, value: object) -> Path:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from anim_dither.cli.arguments import Parser, settings_from
 from anim_dither.cli.terminal import Terminal, print_result, printable
+from anim_dither.options.settings import READ_OPTIONS
 
 if TYPE_CHECKING:
     from anim_dither.lab import Comparison
@@ -24,7 +25,7 @@ examples:
   anim-dither compare frames/ --variant "curve=hilbert,peano hold=off" \\
       --variant "bayer quality=50,100" -o report.html"""
 
-_SETTINGS = ("picture", "time", "palette", "grid", "split_rows", "animation", "effort", "threads")
+_SETTINGS = {*READ_OPTIONS, "scale", "plays", "palette", "effort", "clobber", "threads"}
 
 
 def compare_command(arguments: Sequence[str]) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from anim_dither.cli.arguments import Parser, settings_from
 from anim_dither.cli.terminal import Terminal, print_result, printable
+from anim_dither.options.settings import READ_OPTIONS
 
 if TYPE_CHECKING:
     from anim_dither.lab import Inspection
@@ -21,7 +22,7 @@ examples:
   anim-dither inspect clip.gif
   anim-dither inspect clip.gif --source clip.mp4 --start 5 --end 12 --json"""
 
-_SETTINGS = ("picture", "time", "palette", "grid", "split_rows", "animation")
+_SETTINGS = {*READ_OPTIONS, "scale", "plays", "palette"}
 
 
 def inspect_command(arguments: Sequence[str]) -> None:
@@ -30,7 +31,7 @@ def inspect_command(arguments: Sequence[str]) -> None:
     parser.add_argument(
         "--source", nargs="+", action="extend", metavar="INPUT", help="what it was made from"
     )
-    parsed = parser.parse_args(arguments)
+    parsed = parser.parse(arguments)
     settings = settings_from(parsed)
 
     from anim_dither.lab import inspect

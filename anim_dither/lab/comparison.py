@@ -11,6 +11,7 @@ from anim_dither.edit.alpha import fit_alpha
 from anim_dither.edit.timing import limit_rate
 from anim_dither.errors import SettingsError
 from anim_dither.job import Target, idle_options
+from anim_dither.job.guard import Guard
 from anim_dither.lab.measures import QUALITY_MEASURE
 from anim_dither.lab.page import ReportPage
 from anim_dither.lab.trial import Figures, Trials
@@ -79,7 +80,8 @@ def compare(
         for text in idle_options(variant.settings, _AS_GIF):
             notify(text)
     whole = read_clip(source, settings, notify, [output] if output else [])
-    with Staging(whole.files) as staging:
+    guard = Guard([Target(output, output.suffix, None)] if output else [], settings.clobber)
+    with Staging(whole.files, guard.check) as staging:
         file = staging.open(output) if output else None  # A bad name fails before the work.
         frames = _excerpt(fit_alpha(whole, _GIF_LIMITS, given, notify), count, notify)
         clip = replace(whole, frames=lambda: _replay(frames), expected_frames=len(frames), files=())

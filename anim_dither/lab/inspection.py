@@ -1,8 +1,10 @@
 """`inspect`: what a GIF, APNG or FLIC shows, whoever made it."""
 
 from contextlib import closing
+from dataclasses import replace
+from anim_dither.read.streams import as_file
 from fractions import Fraction
-from typing import NotRequired, TypedDict
+from typing import IO, NotRequired, TypedDict
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from anim_dither.formats.flic import FLI_MAGIC
 from anim_dither.lab.matching import SourceCursor, read_like
 from anim_dither.lab.measures import Fidelity
 from anim_dither.model.clip import Clip, Rect, differing, packed
-from anim_dither.options.settings import Settings
+from anim_dither.options.settings import READ_OPTIONS, Settings
 from anim_dither.read import Source, read_clip
 from anim_dither.read.flic.opener import is_flic
 from anim_dither.read.image import gif
@@ -46,12 +48,14 @@ class Inspection(TypedDict):
     psnr: NotRequired[float | None]
 
 
-def inspect(name: str, source: Source | None, settings: Settings, reporter: Reporter) -> Inspection:
+def inspect(name: str | IO[bytes], source: Source | None, settings: Settings, reporter: Reporter) -> Inspection:
     """The settings describe how the animation was made from the source, so they apply to that."""
-    animation = read_clip(name, Settings(), reporter.notice)
+    file = as_file(name)  # A stream's copy lasts as long as this.
+    animation = read_clip(file.path if file.copy else name, Settings(), reporter.notice)
+    animation = replace(animation, name=file.name) if file.copy else animation
     format = _format_of(animation)
     for option in settings.given():
-        if source is None or option.group == "palette" or option.name == "plays":
+        if source is None or option.name not in (*READ_OPTIONS, "scale", "threads"):
             why = "it needs --source" if source is None else "it does not change the source"
             reporter.notice(f"{option.flag} has no effect: {why}")
     durations, changed, rectangles = [], [], []
@@ -85,7 +89,7 @@ def inspect(name: str, source: Source | None, settings: Settings, reporter: Repo
     if source is not None:
         length = sum(durations, Fraction())
         original = read_like(source, (width, height), length, format, settings, reporter.notice)
-        _hold_against(original, reporter.track(animation, "comparing"), inspection, reporter.notice)
+        _measure_against(original, reporter.track(animation, "comparing"), inspection, reporter.notice)
     return inspection
 
 
@@ -106,7 +110,7 @@ def _format_of(animation: Clip) -> Format:
     )
 
 
-def _hold_against(source: Clip, animation: Clip, inspection: Inspection, notify: Notify) -> None:
+def _measure_against(source: Clip, animation: Clip, inspection: Inspection, notify: Notify) -> None:
     fidelity, stability, now, before = Fidelity(), Stability(), Fraction(), None
     moved = np.zeros((inspection["height"], inspection["width"]), np.bool_)
     with closing(iter(source)) as originals, closing(iter(animation)) as frames:

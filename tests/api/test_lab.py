@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pytest
 
@@ -31,6 +33,14 @@ def test_the_functions_give_what_the_commands_print(tmp_path, capsys):
     printed = printed_json(capsys, "inspect", gif, "--source", stills, "--start", 0.1)
     found = inspect(gif, stills, start=0.1)
     assert found | {"rectangles": list(map(list, found["rectangles"]))} == printed
+
+
+def test_a_file_in_memory_can_be_inspected():
+    file = io.BytesIO()
+    written = convert(FRAMES, file, format="flc", palette="bw")
+    for found in (inspect(file, FRAMES), inspect(file.getvalue(), FRAMES)):
+        assert (found["format"], found["bytes"]) == ("FLC", written["bytes"])
+        assert (found["frames"], found["unstable_pixels"]) == (5, 0)
 
 
 def test_an_own_dither_joins_the_standard_rows(tmp_path):

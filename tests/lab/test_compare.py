@@ -121,6 +121,7 @@ def test_the_terminal_gets_a_table(stills, capsys, monkeypatch, page):
     [
         (["stills", "-o", "out.gif"], 2, "end its name in .html"),
         (["stills", "-o", "old.html", "--frames", "0"], 2, "--frames cannot be '0'"),
+        (["stills", "-o", "old.html", "--no-clobber"], 1, "there already"),
         (["missing.mp4", "-o", "old.html"], 1, "missing.mp4"),
         (["stills", "-o", "old.html", "--start", "9"], 1, "range is empty"),
         (["stills", "-o", "old.html/page.html"], 1, "cannot write"),
