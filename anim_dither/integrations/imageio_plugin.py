@@ -1,6 +1,6 @@
 """A plugin for imageio's v3 functions."""
 
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
@@ -109,6 +109,8 @@ class ImageioPlugin(PluginV3):
 
     def write(self, ndimage: Any, *, is_batch: bool | None = None, **keywords: Any) -> bytes | None:
         """Add frames. The file is written when the plugin is closed."""
+        if isinstance(ndimage, Mapping):
+            raise SettingsError("imageio writes one animation; give named ones to `convert`")
         path = self._path()
         if self.request.extension and not (path and path.suffix):
             keywords.setdefault("format", self.request.extension)

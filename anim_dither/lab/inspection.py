@@ -2,7 +2,6 @@
 
 from contextlib import closing
 from dataclasses import replace
-from anim_dither.read.streams import as_file
 from fractions import Fraction
 from typing import IO, NotRequired, TypedDict
 
@@ -19,6 +18,7 @@ from anim_dither.options.settings import READ_OPTIONS, Settings
 from anim_dither.read import Source, read_clip
 from anim_dither.read.flic.opener import is_flic
 from anim_dither.read.image import gif
+from anim_dither.read.streams import as_file
 from anim_dither.runtime.report import Notify, Reporter
 from anim_dither.write import FORMATS, Format
 
@@ -48,7 +48,9 @@ class Inspection(TypedDict):
     psnr: NotRequired[float | None]
 
 
-def inspect(name: str | IO[bytes], source: Source | None, settings: Settings, reporter: Reporter) -> Inspection:
+def inspect(
+    name: str | IO[bytes], source: Source | None, settings: Settings, reporter: Reporter
+) -> Inspection:
     """The settings describe how the animation was made from the source, so they apply to that."""
     file = as_file(name)  # A stream's copy lasts as long as this.
     animation = read_clip(file.path if file.copy else name, Settings(), reporter.notice)
@@ -89,7 +91,9 @@ def inspect(name: str | IO[bytes], source: Source | None, settings: Settings, re
     if source is not None:
         length = sum(durations, Fraction())
         original = read_like(source, (width, height), length, format, settings, reporter.notice)
-        _measure_against(original, reporter.track(animation, "comparing"), inspection, reporter.notice)
+        _measure_against(
+            original, reporter.track(animation, "comparing"), inspection, reporter.notice
+        )
     return inspection
 
 
