@@ -62,7 +62,9 @@ def load_palette(name_or_path: str | os.PathLike[str]) -> Palette:
     A built-in name wins over a file of that name; `./cga` means the file.
     """
     with calling(name_or_path):
-        return files.load_palette(name_or_path)
+        if isinstance(name_or_path, str | os.PathLike):
+            return files.load_palette(name_or_path)
+        return checked_palette(name_or_path)
 
 
 @documented(READ_OPTIONS | names_in("palette"))

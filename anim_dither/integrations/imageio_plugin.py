@@ -1,11 +1,12 @@
 """A plugin for imageio's v3 functions."""
 
+import io
 from collections.abc import Generator, Iterator, Mapping
 from contextlib import closing
 from itertools import islice
 from pathlib import Path
 from types import EllipsisType
-from typing import Any, NamedTuple, TypeAlias
+from typing import IO, Any, NamedTuple, TypeAlias
 
 import numpy as np
 from imageio.core.request import Request
@@ -20,6 +21,7 @@ from anim_dither.integrations.recording import Recording
 from anim_dither.model.clip import Clip, Pixels
 from anim_dither.options.settings import READ_OPTIONS, names_in
 from anim_dither.read.image.gif import SIGNATURES
+from anim_dither.read.streams import as_file
 
 Index: TypeAlias = int | EllipsisType | None
 
@@ -50,7 +52,7 @@ class ImageioPlugin(PluginV3):
     def __init__(self, request: Request) -> None:
         super().__init__(request)
         self._recording: Recording | None = None
-        self._copy: Path | None = None
+        self._stream: IO[bytes] | None = None
 
     def read(
         self, *, index: Index = None, mode: str | None = None, **settings: Any
@@ -150,17 +152,23 @@ class ImageioPlugin(PluginV3):
         is_local = path.is_absolute() and path.parent.is_dir()
         return path if is_local else None
 
-    def _file(self) -> Path:
-        """The input as a file on disk, which any number of calls can read."""
-        if self._copy is None:
-            self._copy = self._path() or Path(self.request.get_local_filename())
-        return self._copy
+    def _file(self) -> Path | IO[bytes]:
+        """The input, in a form that any number of calls can read."""
+        if path := self._path():
+            return path
+        if self._stream is None:
+            stream = self.request.get_file()
+            is_seekable = isinstance(stream, io.IOBase) and stream.seekable()
+            self._stream = stream if is_seekable else io.BytesIO(stream.read())
+        return self._stream
 
     def _is_gif(self) -> bool:
-        if not self._file().is_file():
+        source = self._file()
+        file = as_file(str(source) if isinstance(source, Path) else source)
+        if not file.path.is_file():
             return False
-        with self._file().open("rb") as file:
-            return file.read(len(SIGNATURES[0])) in SIGNATURES
+        with file.path.open("rb") as head:
+            return head.read(len(SIGNATURES[0])) in SIGNATURES
 
 
 def _survey(clip: Clip) -> _Survey:

@@ -1,6 +1,5 @@
 """Every option, declared once for the Python API and the command line."""
 
-import difflib
 import inspect
 import re
 from collections.abc import Callable, Mapping
@@ -16,7 +15,7 @@ from anim_dither.model.limits import MAX_COLORS, MAX_FPS, MAX_SIDE
 from anim_dither.model.palette import Palette
 from anim_dither.options import parsers
 from anim_dither.options.option import Option
-from anim_dither.options.wording import keyword_help
+from anim_dither.options.wording import keyword_help, keyword_hint
 
 CurveFunction: TypeAlias = Callable[[int, int], ArrayLike]
 """(width, height) -> every (x, y) of that rectangle once, in visiting order."""
@@ -198,9 +197,7 @@ class Settings:
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "Settings":
         """Like `Settings(**keywords)`, with a helpful error for a misspelt name."""
         for name in keywords.keys() - OPTIONS.keys():
-            close = difflib.get_close_matches(name, OPTIONS, n=1)
-            way_out = f"did you mean '{close[0]}'?" if close else "see anim_dither.Settings"
-            raise SettingsError(f"there is no setting '{name}'; {way_out}")
+            raise SettingsError(f"there is no setting '{name}'; {keyword_hint(name, OPTIONS)}")
         return cls(**keywords)
 
     @classmethod

@@ -1,9 +1,10 @@
 """Messages and help are written with flags. This rewords them for a caller who typed keywords."""
 
+import difflib
 import os
 import re
 import textwrap
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import groupby
 from typing import Any
 
@@ -18,6 +19,13 @@ _PARAMETERS = {
     "--source": "source",
     "--frames": "frames",
     "--variant": "variants",
+}
+# What other libraries call our options.
+_FOREIGN = {
+    "loop": "use `plays`, where 0 is endless",
+    "duration": "use `delays` for each frame's milliseconds, or `end` for where the clip stops",
+    "size": "use `width` and `height` for the picture, or `max_size` for the file",
+    "optimize": "every output is optimised, and `effort='best'` tries harder",
 }
 _HELP_WIDTH = 76
 
@@ -46,7 +54,17 @@ def as_keywords(text: str, options: Iterable[Option[Any]], names: Collection[str
     return re.sub(_FLAG, reworded, text)
 
 
-def keyword_text(option: Option[Any], options: Iterable[Option[Any]]) -> str:
+def keyword_hint(unknown: str, options: Mapping[str, Option[Any]]) -> str:
+    """The way out of a keyword that does not exist."""
+    for option in options.values():
+        if option.default is True and unknown == f"no_{option.name}":
+            return f"use `{option.name}=False`"
+    close = difflib.get_close_matches(unknown, options, n=1)
+    guess = f"did you mean '{close[0]}'?" if close else "see help(anim_dither.convert)"
+    return _FOREIGN.get(unknown, guess)
+
+
+def _keyword_text(option: Option[Any], options: Iterable[Option[Any]]) -> str:
     """The option's help, for Python."""
     text = as_keywords(option.text, options) if "-" in option.text else option.text
     if isinstance(option.default, bool):
@@ -60,7 +78,7 @@ def keyword_help(options: Collection[Option[Any]], shown: Iterable[Option[Any]])
     for group, members in groupby(shown, lambda option: option.group):
         lines += ["", f"Keywords ({group}):"]
         for option in members:
-            entry = f"{option.name}: {keyword_text(option, options)}"
+            entry = f"{option.name}: {_keyword_text(option, options)}"
             lines += textwrap.wrap(
                 entry, _HELP_WIDTH, initial_indent=" " * 4, subsequent_indent=" " * 8
             )

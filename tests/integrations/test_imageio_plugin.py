@@ -51,7 +51,8 @@ def test_bytes_files_and_zip_members(tmp_path):
     imwrite(tmp_path / "a.zip/b.gif", FRAMES)
     with zipfile.ZipFile(tmp_path / "a.zip") as archive:
         assert data == file.getvalue() == archive.read("b.gif")
-    for resource in (data, io.BytesIO(data), tmp_path / "a.zip/b.gif"):
+    for resource in (data, io.BytesIO(data), file, tmp_path / "a.zip/b.gif"):
+        assert immeta(resource)["loop"] == 0
         assert_array_equal(imread(resource), FRAMES)
 
 
@@ -78,6 +79,7 @@ def test_an_error_leaves_the_old_file(tmp_path):
         ({"duration": 0.1}, r"`duration` cannot be '0.1': use milliseconds"),
         ({"loop": -1}, "`loop` cannot be"),
         ({"loop": 0, "plays": 1}, "give only one"),
+        ({"format": "jpg"}, "`format` cannot be 'jpg'"),
         ({"widht": 4}, "did you mean 'width'"),
     ],
 )

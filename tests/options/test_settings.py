@@ -7,9 +7,13 @@ from anim_dither import Settings, SettingsError
 from anim_dither.options.settings import OPTIONS
 
 
-def test_a_misspelt_setting_gets_a_suggestion(tmp_path):
-    with pytest.raises(SettingsError, match="did you mean 'colors'"):
-        anim_dither.convert("missing.mp4", tmp_path / "a.gif", colours=4)
+@pytest.mark.parametrize(
+    ("keyword", "hint"),
+    [("colours", "did you mean 'colors'"), ("no_hold", "`hold=False`"), ("duration", "`delays`")],
+)
+def test_a_misspelt_or_foreign_keyword_gets_a_suggestion(tmp_path, keyword, hint):
+    with pytest.raises(SettingsError, match=hint):
+        anim_dither.convert("missing.mp4", tmp_path / "a.gif", **{keyword: 4})
 
 
 @pytest.mark.parametrize(
