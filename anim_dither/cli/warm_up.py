@@ -22,7 +22,7 @@ has to. The code is kept beside the package, or in NUMBA_CACHE_DIR if it is set.
 _SIDE, _FRAMES = 40, 3  # More than one tile, and more colours than a palette holds.
 _FEW_COLORS = 4
 # Outputs that share a job also share the strictest one's transparency, so these stay apart.
-_ENDINGS = ((".gif",), (".apng", ".json", "%d.png"), (".flc", ".fli"))
+_GIF, _PNG, _FLIC = (".gif",), (".apng", ".json", "%d.png"), (".flc", ".fli")
 
 
 class _Trial(NamedTuple):
@@ -49,26 +49,26 @@ def warm_up_command(arguments: Sequence[str]) -> None:
 
 
 def _trials() -> Iterator[_Trial]:
-    palettes: list[dict[str, Any]] = [{}, {"colors": _FEW_COLORS}, {"palette": "pico8"}]
+    few: dict[str, Any] = {"colors": _FEW_COLORS}
     efforts: list[dict[str, Any]] = [{"effort": name} for name in OPTIONS["effort"].choices]
     efforts.append({"quality": EXACT_QUALITY})
-    # numba compiles anew for an array that is read-only, as Pillow's are.
-    for has_alpha, writable in itertools.product((False, True), repeat=2):
-        clip = _made_up(has_alpha, writable)
-        for palette, dither in itertools.product(palettes, DITHERS):
-            yield _Trial(clip, (".gif",), {**palette, "dither": dither})
-        for palette, effort, endings in itertools.product(palettes[:2], efforts, _ENDINGS):
-            yield _Trial(clip, endings, palette | effort)
-        for effort, ending in itertools.product(efforts, (".gif", ".flc")):
-            yield _Trial(clip, (ending,), {"local_palettes": True, **effort})
-        for endings in _ENDINGS:
-            yield _Trial(clip, endings, {"colors": _FEW_COLORS, "scale": 2})
-            yield _Trial(clip, endings, {"colors": _FEW_COLORS, "hold": False})
-        for endings, effort in itertools.product(_ENDINGS, efforts):
-            yield _Trial(_made_up(has_alpha, writable, flat=True), endings, effort)
+    for has_alpha in (False, True):
+        clip = _made_up(has_alpha)
+        for palette, dither in itertools.product(({}, few), DITHERS):
+            yield _Trial(clip, _GIF, {**palette, "dither": dither})
+        for effort in efforts:
+            yield _Trial(clip, _GIF, effort)
+            yield _Trial(clip, _GIF, {**effort, "local_palettes": True})
+            yield from (_Trial(clip, endings, few | effort) for endings in (_GIF, _PNG, _FLIC))
+        yield _Trial(clip, _PNG, {})
+        yield _Trial(clip, _FLIC, {"local_palettes": True})
+        yield _Trial(clip, _GIF, {"palette": "pico8", "fit_tones": True, "scale": 2})
+        yield _Trial(clip, _GIF, {**few, "color_depth": "5:5:5", "hold": False})
+        flat = _made_up(has_alpha, flat=True)
+        yield from (_Trial(flat, endings, {}) for endings in (_GIF, _PNG, _FLIC))
 
 
-def _made_up(has_alpha: bool, writable: bool, flat: bool = False) -> Clip:
+def _made_up(has_alpha: bool, flat: bool = False) -> Clip:
     """Gradients that change beside a part that stays. `flat` ones have few colours."""
     y, x = np.mgrid[:_SIDE, :_SIDE] / _SIDE
     frames = []
@@ -78,6 +78,6 @@ def _made_up(has_alpha: bool, writable: bool, flat: bool = False) -> Clip:
         levels = np.dstack([(x + shift) % 1, y, shift, alpha])
         pixels = ((levels.round() if flat else levels) * 255).astype(np.uint8)
         pixels[pixels[..., 3] == 0] = 0
-        pixels.setflags(write=writable)
+        pixels.setflags(write=not has_alpha)  # numba compiles anew for a read-only array.
         frames.append(Frame(pixels, Fraction(1, 10)))
     return Clip("warm-up", lambda: (frame for frame in frames))

@@ -29,7 +29,7 @@ def export_video(job: Job, scanned: ScannedClip, path: Path, format: Format) -> 
     full_chroma = codec.full_chroma and settings.scale % 2 == 1
     sound = _sound(job, scanned.clip, path, ffmpeg)
     quality = settings.quality_for(job.palette)
-    encoding = Encoding(ffmpeg, codec, quality, full_chroma, sound, job.cleanup)
+    encoding = Encoding(ffmpeg, codec, quality, settings.effort, full_chroma, sound, job.cleanup)
     result = export_animation(
         job, scanned, path, replace(format, writer=partial(VideoWriter, encoding))
     )

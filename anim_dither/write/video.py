@@ -37,12 +37,15 @@ class Codec(NamedTuple):
     """How ffmpeg writes one format.
 
     Attributes:
-        options: The bytes depend on the number of threads, so that is fixed here.
+        options: The bytes depend on the number of threads, so that is fixed here. `{rate}` is the
+            mean frame rate.
+        efforts: Further options for each value of --effort.
         rate_factors: `-crf` at quality 1 and at 100. All keep single dots apart.
         full_chroma: Whether browsers play it with a colour for each pixel, not each 2x2 block.
     """
 
     options: str
+    efforts: dict[str, str]
     rate_factors: tuple[int, int]
     sound_options: str
     full_chroma: bool
@@ -55,15 +58,17 @@ WEBM = Format("WebM", None, "none", _SHORTEST_DELAY, counts_plays=False)
 CODECS = {
     # Deblocking would smear the dots. B-frames get fewer bits, which makes the dots pulse.
     MP4: Codec(
-        "-c:v libx264 -preset fast -tune grain -bf 0 -x264-params no-deblock=1 -threads 4 "
+        "-c:v libx264 -tune grain -bf 0 -x264-params no-deblock=1:fps={rate} -threads 4 "
         "-movflags +faststart -f mp4",
+        {"fast": "-preset veryfast", "normal": "-preset fast", "best": "-preset slow"},
         (30, 12),
         "-c:a aac -b:a 160k",
         full_chroma=False,
     ),
     WEBM: Codec(
-        "-c:v libvpx-vp9 -b:v 0 -deadline good -cpu-used 5 -row-mt 1 -auto-alt-ref 0 "
+        "-c:v libvpx-vp9 -b:v 0 -deadline good -row-mt 1 -auto-alt-ref 0 "
         "-lag-in-frames 0 -sharpness 7 -threads 4 -f webm",
+        {"fast": "-cpu-used 5", "normal": "-cpu-used 4", "best": "-cpu-used 2"},
         (50, 14),
         "-c:a libopus -b:a 128k",
         full_chroma=True,
@@ -91,6 +96,7 @@ class Encoding:
     ffmpeg: str
     codec: Codec
     quality: int
+    effort: str
     full_chroma: bool
     sound: Sound | None
     cleanup: ExitStack
@@ -194,16 +200,20 @@ def _command(encoding: Encoding, plan: Plan, draft: str) -> list[str]:
     rate_factor = round(np.interp(encoding.quality, (1, 100), codec.rate_factors))
     # IVF says when a frame begins, so the last one's end is set afterwards.
     durations = f"if(eq(N,{frames - 1}),{float(length)}/TB-PTS,NEXT_PTS-PTS)"
+    # From uneven times ffmpeg would guess a rate of thousands. setpts makes it claim none.
+    filters = _COLOR_TAGS + (",setpts=PTS" if len(plan.durations) > 1 else "")
+    options = f"{codec.options} {codec.efforts[encoding.effort]}"
+    rate = (frames / length).limit_denominator(_FINEST_CLOCK) or 1
     return [
         *(encoding.ffmpeg, "-y", "-loglevel", "error", "-copyts"),
         *("-f", "ivf", "-c:v", "rawvideo", "-i", "pipe:0"),
         *(("-protocol_whitelist", "file", "-i", f"file:{sound.path.absolute()}") if sound else ()),
-        *("-map", "0:v", "-vf", _COLOR_TAGS, "-chroma_sample_location", "center"),
+        *("-map", "0:v", "-vf", filters, "-chroma_sample_location", "center"),
         *("-fps_mode", "passthrough", "-enc_time_base:v", "demux"),
         *("-bsf:v", f"setts=duration='{durations}'", "-crf", str(rate_factor)),
         *(_sound_options(sound, length, codec) if sound else ()),
         *("-map_metadata", "-1", "-map_chapters", "-1", "-fflags", "+bitexact"),
-        *(*codec.options.split(), f"file:{draft}"),
+        *(*options.format(rate=rate).split(), f"file:{draft}"),
     ]
 
 

@@ -57,6 +57,7 @@ def test_timing_is_kept_and_colours_are_tagged(tmp_path, ending, delays):
     begins = [round(1000 * float(time)) for time in re.findall(r"pts_time:([\d.]+)", log)]
     assert begins == list(np.cumsum([0, *delays[:-1]]))
     assert f"Duration: 00:00:{sum(delays) / 1000:05.2f}" in log
+    assert not re.search(r"Video: .*\dk fps", log)
     assert "tv, bt709/bt709/iec61966-2-1" in log
 
 
