@@ -1,11 +1,10 @@
 """Dithered video: MP4 (H.264) and WebM (VP9), encoded by ffmpeg.
 
 We turn the palette into Y'CbCr ourselves, so that no scaler blurs the dither, and hand the frames
-over as IVF, the simplest container that gives each frame its own time.
+over uncompressed, each with its own time.
 """
 
 import math
-import struct
 import subprocess
 import tempfile
 from collections.abc import Iterable
@@ -19,6 +18,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.errors import AnimDitherError
+from anim_dither.formats import matroska
 from anim_dither.model.clip import Indices, Rect
 from anim_dither.model.delta import Delta, Patch
 from anim_dither.model.palette import Palette
@@ -109,7 +109,6 @@ class VideoWriter:
     def __init__(self, encoding: Encoding, plan: Plan) -> None:
         self._encoding, self._plan = encoding, plan
         self._colors = _ycbcr(plan.palette)
-        self._clock = min(math.lcm(*(one.denominator for one in plan.durations)), _FINEST_CLOCK)
         self._time, self._frames = Fraction(0), 0
         with plan.staging.open(plan.path) as draft:
             command = _command(encoding, plan, draft.name)
@@ -127,13 +126,15 @@ class VideoWriter:
         encoding.cleanup.callback(self._stop)
         layout = b"444P" if encoding.full_chroma else b"I420"
         size = encoding.padded(plan.width), encoding.padded(plan.height)
-        self._send(struct.pack("<4sHH4sHHII8x", b"DKIF", 0, 32, layout, *size, self._clock, 1))
+        usual = max(plan.durations, key=plan.durations.__getitem__)
+        self._send(matroska.opening(*size, layout, usual))
 
     def write(self, delta: Delta) -> Patch:
         planes = self._planes(delta.picture)
+        duration = delta.duration / delta.source_frames
         for _ in range(delta.source_frames):  # Sites expect a steady rate where the source has one.
-            self._send(struct.pack("<IQ", len(planes), round(self._time * self._clock)), planes)
-            self._time += delta.duration / delta.source_frames
+            self._send(matroska.frame(planes, self._time, duration))
+            self._time += duration
             self._frames += 1
         return Patch(Rect(0, 0, *delta.picture.shape[::-1]), delta.picture)
 
@@ -157,10 +158,10 @@ class VideoWriter:
             )
         return bytes(self._colors[0].take(picture).tobytes() + means.astype(np.uint8).tobytes())
 
-    def _send(self, *parts: bytes) -> None:
+    def _send(self, data: bytes) -> None:
         assert self._ffmpeg.stdin
         try:
-            self._ffmpeg.stdin.writelines(parts)
+            self._ffmpeg.stdin.write(data)
         except OSError:  # It has left, and its log says why.
             self._ffmpeg.wait()
             raise self._failure() from None
@@ -198,19 +199,16 @@ def _command(encoding: Encoding, plan: Plan, draft: str) -> list[str]:
     frames = sum(plan.durations.values())
     length = sum((time * count for time, count in plan.durations.items()), Fraction())
     rate_factor = round(np.interp(encoding.quality, (1, 100), codec.rate_factors))
-    # IVF says when a frame begins, so the last one's end is set afterwards.
-    durations = f"if(eq(N,{frames - 1}),{float(length)}/TB-PTS,NEXT_PTS-PTS)"
-    # From uneven times ffmpeg would guess a rate of thousands. setpts makes it claim none.
-    filters = _COLOR_TAGS + (",setpts=PTS" if len(plan.durations) > 1 else "")
+    clock = min(math.lcm(*(time.denominator for time in plan.durations)), _FINEST_CLOCK)
     options = f"{codec.options} {codec.efforts[encoding.effort]}"
     rate = (frames / length).limit_denominator(_FINEST_CLOCK) or 1
     return [
         *(encoding.ffmpeg, "-y", "-loglevel", "error", "-copyts"),
-        *("-f", "ivf", "-c:v", "rawvideo", "-i", "pipe:0"),
+        *("-f", "matroska", "-i", "pipe:0"),
         *(("-protocol_whitelist", "file", "-i", f"file:{sound.path.absolute()}") if sound else ()),
-        *("-map", "0:v", "-vf", filters, "-chroma_sample_location", "center"),
-        *("-fps_mode", "passthrough", "-enc_time_base:v", "demux"),
-        *("-bsf:v", f"setts=duration='{durations}'", "-crf", str(rate_factor)),
+        *("-map", "0:v", "-vf", _COLOR_TAGS, "-chroma_sample_location", "center"),
+        *("-fps_mode", "passthrough", "-enc_time_base:v", f"1:{clock}"),
+        *("-crf", str(rate_factor)),
         *(_sound_options(sound, length, codec) if sound else ()),
         *("-map_metadata", "-1", "-map_chapters", "-1", "-fflags", "+bitexact"),
         *(*options.format(rate=rate).split(), f"file:{draft}"),
