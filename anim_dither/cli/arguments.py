@@ -4,8 +4,8 @@ import argparse
 from collections.abc import Collection, Sequence
 from typing import NoReturn
 
-from anim_dither.cli.completion import complete, is_completing
-from anim_dither.cli.hints import complaint
+from anim_dither.cli.guidance.completion import complete, is_completing
+from anim_dither.cli.guidance.hints import complaint
 from anim_dither.errors import SettingsError
 from anim_dither.options.settings import OPTIONS, Settings
 
@@ -78,4 +78,6 @@ class Parser(argparse.ArgumentParser):
 
 
 def settings_from(parsed: argparse.Namespace) -> Settings:
-    return Settings(**{name: value for name, value in vars(parsed).items() if name in OPTIONS})
+    return Settings.from_flags(
+        {name: value for name, value in vars(parsed).items() if name in OPTIONS}
+    )

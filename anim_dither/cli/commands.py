@@ -6,10 +6,10 @@ import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
-from anim_dither.cli import completion, manual
 from anim_dither.cli.compare import compare_command
 from anim_dither.cli.convert import convert_command
 from anim_dither.cli.failures import report
+from anim_dither.cli.guidance import completion, manual
 from anim_dither.cli.inspect import inspect_command
 from anim_dither.cli.warm_up import warm_up_command
 from anim_dither.errors import SettingsError

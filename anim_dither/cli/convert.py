@@ -8,8 +8,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from anim_dither import __version__
-from anim_dither.cli import manual
 from anim_dither.cli.arguments import GROUPS, Parser, settings_from
+from anim_dither.cli.guidance import manual
 from anim_dither.cli.naming import default_output
 from anim_dither.cli.results import result_line
 from anim_dither.cli.terminal import Terminal, print_result

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from anim_dither.cli.manual import ONE_SCREEN
+from anim_dither.cli.guidance.manual import ONE_SCREEN
 from tests.cli.session import animation, run
 
 

@@ -14,7 +14,7 @@ from anim_dither.runtime.progress import ProgressReporter
 from tests.clips import panning
 
 
-def test_one_bar_lasts_through_the_job(tmp_path, capsys):
+def test_one_bar_lasts_through_the_job_and_counts_the_attempts(tmp_path, capsys):
     class Counting(ProgressReporter):
         bars = 0
 
@@ -26,7 +26,9 @@ def test_one_bar_lasts_through_the_job(tmp_path, capsys):
     run_job(panning(4, 64, 64), [tmp_path / "a.gif"], Settings(max_size=4000), reporter)
     drawn = capsys.readouterr().err
     assert reporter.bars == 1
-    assert all(text in drawn for text in ("opening", "reading", "writing a.gif"))
+    assert all(
+        text in drawn for text in ("opening", "reading", "choosing colours", "a.gif, attempt 2")
+    )
 
 
 @pytest.mark.parametrize(

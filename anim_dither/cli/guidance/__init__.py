@@ -1,0 +1,1 @@
+"""Helping a user to the right command line: help texts, hints and tab completion."""
