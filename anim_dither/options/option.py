@@ -52,7 +52,7 @@ class Option(Generic[T]):
             vars(settings)[self.name] = self.default if value is None else self.parse(value)
         except ValueError as error:
             quoted = " ".join(str(value).split())[:_LONGEST_QUOTE]
-            raise SettingsError(f"{self.flag} cannot be '{quoted}': {error}") from None
+            raise SettingsError(f"`{self.name}` cannot be '{quoted}': {error}") from None
 
     def accepts(self, value: object) -> bool:
         try:

@@ -189,9 +189,9 @@ class Settings:
 
     def __post_init__(self) -> None:
         if self.end is not None and self.end <= (self.start or 0):
-            raise SettingsError("--end is not after --start, so the time range is empty")
+            raise SettingsError("`end` is not after `start`, so the time range is empty")
         if self.colors is not None and len(set(self.fixed_color)) > self.colors:
-            raise SettingsError("--fixed-color names more colours than --colors allows; raise it")
+            raise SettingsError("`fixed_color` names more colours than `colors` allows; raise it")
 
     @classmethod
     def from_keywords(cls, keywords: Mapping[str, Any]) -> "Settings":

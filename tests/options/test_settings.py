@@ -4,6 +4,7 @@ import pytest
 
 import anim_dither
 from anim_dither import Settings, SettingsError
+from anim_dither.cli.commands import main
 from anim_dither.options.settings import OPTIONS
 
 
@@ -44,4 +45,11 @@ def test_an_absurd_value_is_refused_by_name(name, value):
     with pytest.raises(SettingsError, match=OPTIONS[name].flag):
         Settings.from_flags({name: value})
     with pytest.raises(SettingsError, match=f"^`{name}"):
-        anim_dither.read_clip("missing.mp4", **{name: value})
+        Settings(**{name: value})
+
+
+def test_options_that_clash_are_named_as_the_caller_wrote_them(capsys):
+    with pytest.raises(SettingsError, match="`end` is not after `start`"):
+        Settings(start=2, end=1)
+    assert main(["a.mp4", "--start", "2", "--end", "1", "-o", "a.gif"]) == 2
+    assert "--end is not after --start" in capsys.readouterr().err
