@@ -97,7 +97,7 @@ def flatten_alpha(
         threshold: Alpha below it becomes 0, the rest 255. Without a matte it defaults to 128.
         on_change: Called for each picture in which a pixel really changed.
     """
-    if clip.opaque:
+    if clip.opaque or clip.table is not None:  # A kept table is changed in place of its pixels.
         return clip
     transparent_below = threshold or (0 if matte else HALF_OPAQUE)
 

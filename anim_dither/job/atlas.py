@@ -125,12 +125,13 @@ def _with_transparent(job: Job, path: Path) -> Job:
     palette, settings = job.palette, job.settings
     if palette.transparent_index is not None:
         return job
-    if len(palette) < (MAX_COLORS if settings.palette else settings.colors or MAX_COLORS):
+    if len(palette) < (settings.colors or MAX_COLORS) and not palette.keeps_indices:
         colors = np.pad(palette.colors, ((0, 1), (0, 0)))
         return replace(job, palette=replace(palette, colors=colors))
     job.reporter.notice(
         f"{path}: the palette has no room for transparency, so its first colour fills the space "
-        "between cells; --extrude 1 keeps that from showing at their edges"
+        "between cells; --extrude 1 keeps that from showing at their edges, and "
+        "--transparent-index gives up an entry"
     )
     return job
 

@@ -61,7 +61,11 @@ class Job:
         quality = settings.quality_for(self.palette)
         if settings.max_size is None:
             return attempt(EncodeParams(quality))
-        bounds = SearchBounds(quality, quality if settings.dither == "article" else 1, fps, size)
+        keeps_indices = self.palette.keeps_indices
+        lowest = quality if settings.dither == "article" or keeps_indices else 1
+        if keeps_indices and settings.resample != "nearest":
+            size = None
+        bounds = SearchBounds(quality, lowest, fps, size)
         numbers = count(1)
 
         def announced(params: EncodeParams) -> Attempt:

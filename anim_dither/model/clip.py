@@ -15,6 +15,9 @@ Pixels: TypeAlias = NDArray[np.uint8]
 Indices: TypeAlias = NDArray[np.uint8]
 """(height, width) positions in a palette."""
 
+Table: TypeAlias = NDArray[np.uint8]
+"""(count, 4) RGBA colours in order."""
+
 Mask: TypeAlias = NDArray[np.bool_]
 
 
@@ -100,6 +103,8 @@ class Clip:
         timed: False when the file gives no durations, so that `--fps` is its rate.
         pivot: That of all its frames, if the input gives one.
         texture_scale: An atlas's `meta.scale`: its pixels for each unit of the game's screen.
+        table: With `--keep-indices`, an indexed input's colour table. Where that repeats a colour,
+            the frames show the repeats a few levels off, which tells their indices apart.
     """
 
     name: str
@@ -112,6 +117,7 @@ class Clip:
     timed: bool = True
     pivot: Pivot | None = None
     texture_scale: float = 1
+    table: Table | None = None
 
     def __iter__(self) -> Generator[Frame, None, None]:
         return self.frames()

@@ -1,7 +1,8 @@
 """The palette that every frame of a clip shares."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,6 +10,9 @@ from numpy.typing import NDArray
 from anim_dither.errors import SettingsError
 from anim_dither.model.clip import Indices, Pixels
 from anim_dither.model.limits import MAX_COLORS
+
+Depth: TypeAlias = tuple[int, int, int]
+"""Bits for red, green and blue."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,13 +22,20 @@ class Palette:
     Attributes:
         colors: (count, 4) uint8 sRGB with straight alpha. (count, 3) is taken as opaque.
         exact: True when it holds every colour of the clip that it was built for.
+        recolor: What that clip's frames go through before they are dithered, as with `fit_tones`.
+        keeps_indices: True when it is the table of indexed input, whose pixels keep their indices.
     """
 
     colors: NDArray[np.uint8]
     exact: bool = False
+    recolor: Callable[[Pixels], Pixels] | None = field(default=None, repr=False)
+    keeps_indices: bool = False
 
     def __post_init__(self) -> None:
-        given = np.asarray(self.colors)
+        try:
+            given = np.asarray(self.colors)
+        except ValueError:  # Rows of unequal length.
+            given = np.empty(0, np.uint8)
         if given.ndim != 2 or given.shape[1] not in (3, 4) or not 1 <= len(given) <= MAX_COLORS:
             raise SettingsError(f"a palette needs 1 to {MAX_COLORS} rows of RGB or RGBA")
         if given.dtype.kind not in "iu" or given.min() < 0 or given.max() > 255:
@@ -49,10 +60,10 @@ class Palette:
 
     @property
     def keep_index(self) -> int | None:
-        """An index that a format can read as "leave this pixel alone"; None when all are taken."""
+        """An index that a format can read as "leave this pixel alone"; None if there is no room."""
         if self.transparent_index is not None:
             return self.transparent_index
-        return len(self) if len(self) < MAX_COLORS else None
+        return len(self) if len(self) < MAX_COLORS and not self.keeps_indices else None
 
     @property
     def is_soft(self) -> bool:
@@ -63,11 +74,18 @@ class Palette:
         """The picture that these indices show."""
         return self.colors.take(indices, axis=0)
 
-    def at_depth(self, bits: int) -> "Palette":
-        """The colours that a format with so many bits a channel shows: it repeats the top ones."""
-        levels = np.rint(self.colors[:, :3] * ((2**bits - 1) / 255)).astype(np.uint8)
-        shown = levels << (8 - bits) | levels >> (2 * bits - 8)
-        return Palette(np.column_stack([shown, self.colors[:, 3]]), self.exact)
+    def at_depth(self, bits: int | Depth) -> "Palette":
+        """The nearest colours that hardware with so many bits a channel shows."""
+        colors = self.colors.copy()
+        for channel, count in enumerate((bits,) * 3 if isinstance(bits, int) else bits):
+            steps = np.rint(colors[:, channel] * ((2**count - 1) / 255)).astype(np.intp)
+            colors[:, channel] = shown_levels(count)[steps]
+        return replace(self, colors=colors)
+
+
+def shown_levels(bits: int) -> NDArray[np.uint8]:
+    """Each value of so many bits as a level from 0 to 255: its bits, repeated to fill a byte."""
+    return np.array([int((f"{n:0{bits}b}" * 8)[:8], 2) for n in range(2**bits)], np.uint8)
 
 
 def widen_six_bits(levels: NDArray[np.uint8]) -> NDArray[np.uint8]:

@@ -13,10 +13,12 @@ from anim_dither.edit.geometry import pad, shared_canvas
 from anim_dither.edit.passes import Frames, first_frame, size_of
 from anim_dither.errors import AnimDitherError, SettingsError
 from anim_dither.model.clip import Clip
+from anim_dither.model.table import shared_table
 from anim_dither.options.settings import Settings
 from anim_dither.read.applied import remembering, still_to_apply
 from anim_dither.read.atlas.alignment import on_one_canvas
 from anim_dither.read.detect import Timeline, has_own_reader
+from anim_dither.read.indexed import with_kept_table
 from anim_dither.read.sources import Source, open_inputs, peeked
 from anim_dither.runtime.report import Notify, log_notice
 
@@ -76,6 +78,7 @@ def _read(
     if settings.animation:
         clips = _picked(clips, settings.animation, notify)
     _check_options(clips, settings, notify)
+    clips = [with_kept_table(clip, settings, notify) for clip in clips]
     if timeline is Timeline.JOINED:
         clips = [join(clips, settings)]
     return [remembering(_edited(clip, settings, notify), sample, given) for clip in clips]
@@ -169,6 +172,7 @@ def join(clips: list[Clip], settings: Settings) -> Clip:
         expected_frames=sum(guesses) if all(guesses) else None,
         files=tuple(file for clip in clips for file in clip.files),
         timed=any(clip.timed for clip in clips),
+        table=shared_table((clip.name, clip.table) for clip in clips),
     )
 
 

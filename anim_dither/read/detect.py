@@ -62,7 +62,10 @@ class Reader(NamedTuple):
 
 # What no row matches is tried as an image, and then as a video.
 READERS: list[Reader] = [
-    Reader(lambda head, _: is_flic(head), lambda path, name, *_: [open_flic(path, name)]),
+    Reader(
+        lambda head, _: is_flic(head),
+        lambda path, name, settings, _: [open_flic(path, name, settings.keep_indices)],
+    ),
     Reader(is_aseprite, open_aseprite),
     Reader(is_json, open_atlas),
 ]
@@ -100,7 +103,7 @@ def _open_pictures(
     plays = tagged_plays(path, name, head)
     image = None
     if plays is None and (is_named_image or not is_stream):
-        image = open_image(path, name, head, notify)
+        image = open_image(path, name, head, notify, settings.keep_indices)
     if image is None:
         demuxer = next((known for mark, known in _DEMUXERS.items() if head.startswith(mark)), None)
         video = probe(path, name, may_be_still=True, demuxer=demuxer)

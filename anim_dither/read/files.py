@@ -115,7 +115,7 @@ def _from_stills(
         _mention_shell_order([still.name for still in stills], notify)
     if settings.split_rows:
         return [
-            replace(clip, files=(still.path,))
+            replace(clip, files=(still.path,), table=still.table)
             for still in stills
             for prefix in [f"{Path(still.name).stem}_" if len(stills) > 1 else ""]
             for clip in open_rows(still.name, prefix, still.decode(), settings, notify)

@@ -13,13 +13,16 @@ from anim_dither.edit.geometry import mention_enlarging, shared_canvas
 from anim_dither.edit.passes import Frames, Size, size_of
 from anim_dither.edit.spool import Replayable
 from anim_dither.errors import AnimDitherError
-from anim_dither.model.clip import Clip, Pixels
+from anim_dither.formats.indexed import table_of
+from anim_dither.model.clip import Clip, Pixels, Table
+from anim_dither.model.table import shared_table
 from anim_dither.options.settings import Settings
 from anim_dither.read.damage import decoding
 from anim_dither.read.image.opener import frame_count, image_frames, image_plays
 from anim_dither.read.image.pixels import (
     from_array,
     from_image,
+    in_stand_ins,
     is_nearly_black,
     nearly_black_remark,
 )
@@ -41,12 +44,17 @@ def split_array(array: NDArray[Any]) -> Sequence[Any]:
     return list(array)
 
 
-def open_pictures(pictures: Iterable[object], settings: Settings, notify: Notify) -> Clip:
-    """Arrays and Pillow images as stills. What is not a sequence is read once, onto disk."""
+def open_pictures(
+    pictures: Iterable[object], settings: Settings, notify: Notify, table: Table | None
+) -> Clip:
+    """Arrays and Pillow images as stills. What is not a sequence is read once, onto disk.
+
+    With a `table`, all must be indexed images that have it.
+    """
 
     def converted() -> Iterator[tuple[str, Pixels]]:
         for number, picture in enumerate(pictures, 1):
-            yield f"frame {number}", picture_pixels(f"frame {number}", picture, notify)
+            yield f"frame {number}", picture_pixels(f"frame {number}", picture, notify, table)
 
     def prepared() -> Generator[tuple[str, Iterable[Pixels]], None, None]:
         for name, pixels in converted():
@@ -57,7 +65,7 @@ def open_pictures(pictures: Iterable[object], settings: Settings, notify: Notify
 
     if not isinstance(pictures, Sequence):
         once = at_frame_rate(NAME, prepared, None, settings)
-        return replace(once, frames=Replayable(NAME, once.frames()).frames)
+        return replace(once, frames=Replayable(NAME, once.frames()).frames, table=table)
     if all(map(_is_deep_and_dark, pictures)):
         notify(nearly_black_remark(NAME, "give the array divided by its maximum"))
     canvas: Size | None = None
@@ -69,17 +77,24 @@ def open_pictures(pictures: Iterable[object], settings: Settings, notify: Notify
         opaque=not (canvas or settings.key_color) and all(map(_is_opaque, pictures)),
         expected_frames=None if settings.grid else len(pictures),
         files=tuple(path for picture in pictures for path in _file_behind(picture)),
+        table=table,
     )
 
 
-def open_sheets(sheets: Iterable[object], settings: Settings, notify: Notify) -> list[Clip]:
+def open_sheets(
+    sheets: Iterable[object], settings: Settings, notify: Notify, table: Table | None
+) -> list[Clip]:
     """Each row of each sheet as an animation."""
     named = [
-        (f"sheet {number}", picture_pixels(f"sheet {number}", sheet, notify), _file_behind(sheet))
+        (
+            f"sheet {number}",
+            picture_pixels(f"sheet {number}", sheet, notify, table),
+            _file_behind(sheet),
+        )
         for number, sheet in enumerate(sheets, 1)
     ]
     return [
-        replace(clip, files=files)
+        replace(clip, files=files, table=table)
         for name, pixels, files in named
         for clip in open_rows(name, f"{name} " if len(named) > 1 else "", pixels, settings, notify)
     ]
@@ -111,10 +126,21 @@ def open_animated_image(image: Image.Image, notify: Notify) -> Clip | None:
     return Clip(name, once.frames, image_plays(image), False, count, _file_behind(image))
 
 
-def picture_pixels(name: str, picture: object, notify: Notify) -> Pixels:
+def picture_table(picture: object) -> Table | None:
+    with decoding(NAME):
+        return table_of(picture) if isinstance(picture, Image.Image) else None
+
+
+def picture_pixels(
+    name: str, picture: object, notify: Notify, table: Table | None = None
+) -> Pixels:
     """A copy of an array or a Pillow image, so that its owner may draw on it again."""
+    if table is not None:
+        shared_table([("the first", table), (name, picture_table(picture))])
     if isinstance(picture, Image.Image):
         with decoding(name):
+            if table is not None:
+                return in_stand_ins(name, picture, table)
             return from_image(name, picture, notify)
     if hasattr(picture, "__array__"):
         return from_array(name, np.asarray(picture))

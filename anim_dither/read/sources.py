@@ -49,9 +49,10 @@ def open_inputs(
         return [reframe(_clip(item, notify), settings, notify) for item in items]
     if isinstance(first, Frame):
         return [reframe(open_frames(items, notify), settings, notify)]
+    table = memory.picture_table(first) if settings.keep_indices else None
     if settings.split_rows:
-        return memory.open_sheets(items, settings, notify)
-    return [memory.open_pictures(items, settings, notify)]
+        return memory.open_sheets(items, settings, notify, table)
+    return [memory.open_pictures(items, settings, notify, table)]
 
 
 def peeked(source: object) -> tuple[object, object]:

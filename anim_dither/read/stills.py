@@ -22,6 +22,7 @@ from anim_dither.edit.grid import Grid, cut_rows, without_empty_end
 from anim_dither.edit.passes import Frames, Size, size_of
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip, Frame, Pixels
+from anim_dither.model.table import shared_table
 from anim_dither.options.settings import Settings
 from anim_dither.read.image.opener import Still
 from anim_dither.read.image.pixels import is_nearly_black, nearly_black_remark
@@ -45,6 +46,7 @@ def open_stills(name: str, stills: list[Still], settings: Settings, notify: Noti
         with Workers(settings.threads) as workers:
             yield from workers.ahead(prepare, stills)
 
+    table = shared_table((still.name, still.table) for still in stills)
     sizes = [(still.name, shaped_size(still.name, still.size, settings)) for still in stills]
     canvas = shared_canvas(sizes, settings)
     if all(still.is_deep and is_nearly_black(still.decode()) for still in stills):
@@ -55,6 +57,7 @@ def open_stills(name: str, stills: list[Still], settings: Settings, notify: Noti
         opaque=not (canvas or settings.key_color) and all(still.opaque for still in stills),
         expected_frames=None if settings.grid else len(stills),
         files=tuple(still.path for still in stills),
+        table=table,
     )
 
 

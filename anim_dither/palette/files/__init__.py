@@ -38,17 +38,21 @@ PALETTE_SUFFIXES = tuple(_KINDS)
 """An output whose lower-case name ends in one of these is a palette file."""
 
 
-def load_palette(name_or_path: str | os.PathLike[str]) -> Palette:
+def load_palette(name_or_path: str | os.PathLike[str], own_table: bool = False) -> Palette:
     """A built-in palette, or the colours of a palette file or swatch image.
 
-    A built-in name wins over a file of that name; `./cga` means the file.
+    A built-in name wins over a file of that name; `./cga` means the file. With `own_table`, an
+    indexed image gives its colour table in place of the colours that it shows.
     """
     if isinstance(name_or_path, str) and name_or_path.lower() in BUILT_IN:
         return to_palette(BUILT_IN[name_or_path.lower()])
     path = Path(name_or_path)
     try:
         data = _read_bytes(path)
-        return to_palette(_reader(path, data)(data))
+        read = _reader(path, data)
+        if own_table and read is swatch.read_swatch:
+            return to_palette(swatch.read_swatch(data, own_table))
+        return to_palette(read(data))
     except BadPaletteError as error:
         raise AnimDitherError(f"{path}: {error}") from None
 

@@ -5,6 +5,7 @@ import io
 import numpy as np
 from PIL import Image, ImageSequence, UnidentifiedImageError
 
+from anim_dither.formats.indexed import table_of
 from anim_dither.model.clip import packed
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
@@ -14,11 +15,12 @@ _FORMATS = ("PNG", "GIF", "BMP", "WEBP", "TIFF", "JPEG", "PCX", "PPM", "QOI", "T
 _MAX_PIXELS = 2**26  # Over all frames. Real swatches have a few thousand.
 
 
-def read_swatch(data: bytes) -> Entries:
+def read_swatch(data: bytes, own_table: bool = False) -> Entries:
     """Distinct colours in reading order. The numbers are the palette, so no profile applies."""
     try:
         with Image.open(io.BytesIO(data), formats=_FORMATS) as image:
-            return _distinct_colors(image)
+            table = table_of(image) if own_table else None
+            return _distinct_colors(image) if table is None else list(map(bytes, table))
     except BadPaletteError:
         raise
     except UnidentifiedImageError:

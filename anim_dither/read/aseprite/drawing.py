@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from anim_dither.edit.alpha import zero_transparent
-from anim_dither.model.clip import Indices, Pixels, Rect
+from anim_dither.model.clip import Indices, Pixels, Rect, Table
 from anim_dither.read.aseprite.blending import BLEND_MODES, NORMAL, blend_onto, times
 from anim_dither.read.aseprite.sprite import (
     GREY,
@@ -35,8 +35,14 @@ class Painter(NamedTuple):
         indices = self.indices()
         if indices is None:
             return self._composed(self.sprite.layers)
-        has_background = any(layer.is_background for layer in self._flattened(self.sprite.layers))
-        return zero_transparent(self._colored(indices[..., None], has_background))
+        return zero_transparent(self.table()[indices])
+
+    def table(self) -> Table:
+        """What each of the 256 indices shows. A background layer leaves none transparent."""
+        table = self.frame.table.copy()
+        if not any(layer.is_background for layer in self._flattened(self.sprite.layers)):
+            table[self.sprite.transparent_index, 3] = 0
+        return table
 
     def indices(self) -> Indices | None:
         """Each pixel's place in the frame's table; None if the frame needs other colours."""

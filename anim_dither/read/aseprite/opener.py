@@ -8,12 +8,13 @@ from pathlib import Path
 
 from anim_dither.edit.passes import Frames
 from anim_dither.errors import AnimDitherError
-from anim_dither.model.clip import Clip, Frame
+from anim_dither.model.clip import Clip, Frame, Table
 from anim_dither.model.limits import check_frame_size
+from anim_dither.model.table import changing_table, mixing_layers, painted, stand_ins
 from anim_dither.options.settings import Settings
 from anim_dither.read.aseprite.drawing import Painter
 from anim_dither.read.aseprite.parser import FILE_MAGIC, FRAME_MAGIC, HEADER_BYTES, parse
-from anim_dither.read.aseprite.sprite import DamageError, Sprite, UnsupportedError
+from anim_dither.read.aseprite.sprite import INDEXED, DamageError, Sprite, UnsupportedError
 from anim_dither.read.aseprite.timeline import pivot_of_slices
 from anim_dither.read.damage import unreadable
 from anim_dither.runtime.report import Notify
@@ -47,15 +48,17 @@ def open_aseprite(path: Path, name: str, settings: Settings, notify: Notify) -> 
     if not sprite.is_srgb:
         notify(f"{name}: its colour profile is not applied, so that its colours keep their values")
     pivot = pivot_of_slices(name, sprite.pivots, sprite.size, notify)
+    table = _kept_table(name, sprite) if settings.keep_indices else None
     return [
         Clip(
             f"{name} ({title})" if title else name,
-            partial(_frames, name, sprite, numbers, notify),
+            partial(_frames, name, sprite, numbers, table, notify),
             plays,
             expected_frames=len(numbers),
             files=(path,),
             title=title or path.stem,
             pivot=pivot,
+            table=table,
         )
         for title, numbers, plays in _animations(name, sprite, notify)
     ]
@@ -91,10 +94,28 @@ def _animations(name: str, sprite: Sprite, notify: Notify) -> Iterator[tuple[str
         yield "", sorted(untagged), 0
 
 
-def _frames(name: str, sprite: Sprite, numbers: list[int], notify: Notify) -> Frames:
+def _kept_table(name: str, sprite: Sprite) -> Table | None:
+    if sprite.depth != INDEXED:
+        return None
+    with _explained(name):
+        table, *others = (Painter(sprite, frame, lambda _: None).table() for frame in sprite.frames)
+    if any((other != table).any() for other in others):
+        raise changing_table(name)
+    return table[: max(sprite.table_length, sprite.transparent_index + 1)]
+
+
+def _frames(
+    name: str, sprite: Sprite, numbers: list[int], table: Table | None, notify: Notify
+) -> Frames:
     for frame in (sprite.frames[number] for number in numbers):
         with _explained(name):
-            pixels = Painter(sprite, frame, lambda text: notify(f"{name}: {text}")).pixels()
+            painter = Painter(sprite, frame, lambda text: notify(f"{name}: {text}"))
+            if table is None:
+                pixels = painter.pixels()
+            elif (indices := painter.indices()) is not None:
+                pixels = painted(name, indices, stand_ins(table))
+            else:
+                raise mixing_layers(name)
         yield Frame(pixels, Fraction(frame.milliseconds, 1000))
 
 

@@ -148,7 +148,8 @@ class _Parser:
         self.sprite.tilesets[number] = Tileset((width, height), bitmap)
 
     def _palette(self, chunk: Fields) -> None:
-        first, last = chunk.numbers("4xII8x")
+        length, first, last = chunk.numbers("3I8x")
+        self.sprite.table_length = max(self.sprite.table_length, length)
         self._table, self._has_new_palette = self._table.copy(), True
         for index in range(first, min(last + 1, MAX_COLORS)):
             has_name, *self._table[index] = chunk.numbers("H4B")
@@ -168,6 +169,7 @@ class _Parser:
             entries[:, :3] = (widen_six_bits(levels) if six_bits else levels)[: len(entries)]
             entries[:, 3] = 255
             index += len(levels)
+        self.sprite.table_length = max(self.sprite.table_length, index)
 
     def _tags(self, chunk: Fields) -> None:
         for _ in range(chunk.number("H8x")):

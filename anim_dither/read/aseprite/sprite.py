@@ -126,6 +126,7 @@ class Sprite:
         isolates_groups: Whether a group is drawn on its own, then blended as one picture.
         layers: The top level, from the bottom up.
         pivots: Every point at which some slice has its pivot in some frame.
+        table_length: How many of a frame's 256 colours the file gives.
     """
 
     size: Size
@@ -134,6 +135,7 @@ class Sprite:
     isolates_groups: bool
     has_square_pixels: bool
     is_srgb: bool = True
+    table_length: int = 0
     layers: list[Layer] = field(default_factory=list)
     frames: list[SpriteFrame] = field(default_factory=list)
     tags: list[Tag] = field(default_factory=list)

@@ -10,7 +10,8 @@ import numpy as np
 
 from anim_dither.edit.passes import Frames
 from anim_dither.errors import AnimDitherError
-from anim_dither.model.clip import Clip, Frame, Pivot, Pixels
+from anim_dither.model.clip import Clip, Frame, Pivot, Pixels, Table
+from anim_dither.model.table import shared_table
 from anim_dither.options.settings import Settings
 from anim_dither.read.aseprite.blending import BLEND_MODES, blend_onto
 from anim_dither.read.aseprite.timeline import pivot_of_slices
@@ -19,7 +20,7 @@ from anim_dither.read.atlas.animations import Sequence, Stack, find_animations
 from anim_dither.read.atlas.entries import Entry
 from anim_dither.read.atlas.json_file import load_atlas_file
 from anim_dither.read.damage import decoding
-from anim_dither.read.image.opener import open_image
+from anim_dither.read.image.opener import Still, open_image
 from anim_dither.read.stills import DEFAULT_FPS
 from anim_dither.runtime.report import Notify
 
@@ -34,13 +35,18 @@ def open_atlas(path: Path, name: str, settings: Settings, notify: Notify) -> lis
     further = [page for page in dict.fromkeys(first.further) if not page.samefile(path)]
     pages = [first, *(load_atlas_file(page, str(page), notify) for page in further)]
     images = dict.fromkeys(entry.image for page in pages for entry in page.entries)
+    open_sheet = partial(_open_sheet, notify=notify, keep_indices=settings.keep_indices)
+    table = None
+    if settings.keep_indices:
+        table = shared_table((str(image), open_sheet(image).table) for image in images)
     atlas = _Atlas(
         name,
         files=(path, *further, *images),
-        sheet=lru_cache(_SHEETS_IN_MEMORY)(partial(_read_sheet, notify=notify)),
+        sheet=lru_cache(_SHEETS_IN_MEMORY)(lambda image: open_sheet(image).decode()),
         usual_duration=1 / (settings.fps or DEFAULT_FPS),
         usual_pivot=pivot_of_slices(name, first.slice_pivots, first.entries[0].size, notify),
         texture_scale=first.texture_scale,
+        table=table,
     )
     animations = find_animations(pages, lambda text: notify(f"{name}: {text}"))
     return [atlas.clip(animation) for animation in animations]
@@ -56,6 +62,7 @@ class _Atlas:
     usual_duration: Fraction
     usual_pivot: Pivot | None
     texture_scale: float
+    table: Table | None
 
     def clip(self, animation: Sequence) -> Clip:
         entries = [stack.bottom for stack in animation.frames]
@@ -77,6 +84,7 @@ class _Atlas:
             timed=any(entry.duration for entry in entries),
             pivot=pivot,
             texture_scale=self.texture_scale,
+            table=self.table,
         )
 
     def _picture(self, stack: Stack) -> Pixels:
@@ -104,10 +112,10 @@ def _restored(name: str, entry: Entry, sheet: Pixels) -> Pixels:
     return picture
 
 
-def _read_sheet(path: Path, notify: Notify) -> Pixels:
+def _open_sheet(path: Path, notify: Notify, keep_indices: bool) -> Still:
     with decoding(str(path)), path.open("rb") as file:
         head = file.read(_SIGNATURE_BYTES)
-    stills = open_image(path, str(path), head, notify)
+    stills = open_image(path, str(path), head, notify, keep_indices)
     if not isinstance(stills, list):
         raise AnimDitherError(f"{path}: an atlas needs a still image as its sheet; export a PNG")
-    return stills[0].decode()
+    return stills[0]

@@ -5,7 +5,7 @@ import struct
 import numpy as np
 
 from anim_dither.formats.flic import CHUNK_HEADER, Chunk
-from anim_dither.model.clip import Pixels, packed
+from anim_dither.model.clip import Indices, Pixels, Table, packed
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import widen_six_bits
 
@@ -26,7 +26,15 @@ class Canvas:
         self._indices = bytearray(width * height)
         self._colors = np.full((MAX_COLORS, 4), 255, np.uint8)
         self._colors[:, :3] = np.arange(MAX_COLORS)[:, None]  # Greys, for a file with no palette.
+        self._entries = 0  # Up to the last that the file has set.
         self._pixels: Pixels | None = None
+
+    def indices(self) -> Indices:
+        return np.frombuffer(self._indices, np.uint8).reshape(self._height, self._width)
+
+    def table(self) -> Table:
+        """A copy of the entries, up to the last that the file has set or a pixel has."""
+        return self._colors[: max(self._entries, int(self.indices().max()) + 1)].copy()
 
     def pixels(self) -> Pixels:
         if self._pixels is None:
@@ -56,6 +64,7 @@ class Canvas:
             raise DamageError(f"its palette goes beyond {MAX_COLORS} colours")
         levels = widen_six_bits(levels & np.uint8(63)) if six_bits else levels
         self._colors[first : first + len(levels), :3] = levels
+        self._entries = max(self._entries, first + len(levels))
 
     def copy(self, data: bytes) -> None:
         """Some programs pad each row to four bytes, which only the size gives away."""

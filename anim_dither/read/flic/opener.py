@@ -2,16 +2,17 @@
 
 import os
 import struct
-from collections.abc import Generator, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
 from fractions import Fraction
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, TypeAlias
 
 from anim_dither.errors import AnimDitherError
 from anim_dither.formats import flic as layout
-from anim_dither.model.clip import Clip, Frame
+from anim_dither.model.clip import Clip, Frame, Table
 from anim_dither.model.limits import check_frame_size
+from anim_dither.model.table import changing_table, stand_ins
 from anim_dither.read.damage import unreadable
 from anim_dither.read.flic.canvas import Canvas, DamageError
 
@@ -27,6 +28,9 @@ _QUICKEST_OWN_DELAY = 10  # Milliseconds. A smaller number there is some program
 _CIV3_CREATOR = b"\xf2\xf2\xf1\xf1"
 _CIV3_FIELDS = struct.Struct("<26x4s68xH")  # The creator, and the frames of one direction.
 _CUT_SHORT = "the file is cut short"
+
+_Drawn: TypeAlias = Generator[tuple[Canvas, Fraction], None, None]
+"""The canvas after each frame, with that frame's delay."""
 
 
 class _Header(NamedTuple):
@@ -59,17 +63,20 @@ def is_flic(head: bytes) -> bool:
     )
 
 
-def open_flic(path: Path, name: str) -> Clip:
+def open_flic(path: Path, name: str, keep_indices: bool = False) -> Clip:
     """The frames, without the ring frame. `name` is the file as the user called it."""
     with _reading(path, name) as file:
         head = file.read(layout.HEADER.size)
         if _is_old_cel(head):
-            return _old_cel(file, path, name)
+            cel = _old_cel(file, name)
+            return _clip(
+                path, name, lambda: (one for one in [(cel, _USUAL_DELAY)]), 1, keep_indices
+            )
         header = _parse_header(head, name)
         records = list(_records(file, header))
     has_own_delays = header.is_flc and _are_delays({record.delay for record in records}, header)
 
-    def frames() -> Generator[Frame, None, None]:
+    def drawn() -> _Drawn:
         canvas = Canvas(header.width, header.height)
         with _reading(path, name) as file:
             for number, record in enumerate(records, 1):
@@ -79,9 +86,35 @@ def open_flic(path: Path, name: str) -> Clip:
                 except DamageError as error:
                     raise DamageError(f"frame {number} is damaged ({error})") from None
                 own = record.delay * layout.FLC_TICK if has_own_delays else None
-                yield Frame(canvas.pixels(), own or header.delay or _USUAL_DELAY)
+                yield canvas, own or header.delay or _USUAL_DELAY
 
-    return Clip(name, frames, opaque=True, expected_frames=len(records), files=(path,))
+    return _clip(path, name, drawn, len(records), keep_indices)
+
+
+def _clip(
+    path: Path, name: str, drawn: Callable[[], _Drawn], count: int, keep_indices: bool
+) -> Clip:
+    table = _kept_table(name, drawn()) if keep_indices else None
+    colors = None if table is None else stand_ins(table)
+
+    def frames() -> Generator[Frame, None, None]:
+        with closing(drawn()) as steps:
+            for canvas, delay in steps:
+                pixels = canvas.pixels() if colors is None else colors[canvas.indices()]
+                yield Frame(pixels, delay)
+
+    return Clip(name, frames, opaque=True, expected_frames=count, files=(path,), table=table)
+
+
+def _kept_table(name: str, steps: _Drawn) -> Table:
+    """Later frames may add entries, but change none."""
+    with closing(steps):
+        table = next(steps)[0].table()
+        for canvas, _ in steps:
+            shorter, table = sorted((table, canvas.table()), key=len)
+            if (table[: len(shorter)] != shorter).any():
+                raise changing_table(name)
+    return table
 
 
 @contextmanager
@@ -155,7 +188,7 @@ def _is_old_cel(head: bytes) -> bool:
     return head[:2] == _OLD_CEL_MAGIC and head[5:6] != b"\xaf" and head[10:12] == b"\x08\0"
 
 
-def _old_cel(file: BinaryIO, path: Path, name: str) -> Clip:
+def _old_cel(file: BinaryIO, name: str) -> Canvas:
     """One uncompressed picture after a 6-bit palette."""
     file.seek(0)
     head = file.read(_OLD_CEL_HEADER.size + _OLD_CEL_COLORS)
@@ -169,8 +202,4 @@ def _old_cel(file: BinaryIO, path: Path, name: str) -> Clip:
     canvas = Canvas(width, height)
     canvas.set_colors(0, head[_OLD_CEL_HEADER.size :], six_bits=True)
     canvas.copy(indices)
-
-    def frames() -> Generator[Frame, None, None]:
-        yield Frame(canvas.pixels(), _USUAL_DELAY)
-
-    return Clip(name, frames, opaque=True, expected_frames=1, files=(path,))
+    return canvas

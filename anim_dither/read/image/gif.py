@@ -2,7 +2,7 @@
 
 import struct
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from io import BufferedReader
 from pathlib import Path
@@ -12,8 +12,9 @@ import numpy as np
 from PIL import Image
 
 from anim_dither.edit.passes import Frames
-from anim_dither.model.clip import Clip, Rect
-from anim_dither.model.limits import check_frame_size
+from anim_dither.model.clip import Clip, Indices, Rect, Table
+from anim_dither.model.limits import MAX_COLORS, check_frame_size
+from anim_dither.model.table import changing_table, stand_ins
 from anim_dither.read.damage import decoding, read_exactly
 from anim_dither.read.image.layers import Disposal, Layer, play
 from anim_dither.runtime.report import Notify
@@ -96,7 +97,7 @@ class _Walk:
         return b"".join(blocks)
 
 
-def open_gif(path: Path, name: str, notify: Notify) -> Clip:
+def open_gif(path: Path, name: str, notify: Notify, keep_indices: bool = False) -> Clip:
     with decoding(name), path.open("rb") as file:
         walk = _Walk(file)
         check_frame_size(name, *walk.size)
@@ -113,16 +114,20 @@ def open_gif(path: Path, name: str, notify: Notify) -> Clip:
         and all(control == _Control() for _, control in outline)
         and sum(rect.width * rect.height for rect, _ in outline) <= walk.size[0] * walk.size[1]
     )
+    table = None
+    if keep_indices:
+        with decoding(name), path.open("rb") as file:
+            table = _kept_table(name, _Walk(file).pictures())
 
     def frames() -> Frames:
         with decoding(name), path.open("rb") as file:
             pictures = _Walk(file).pictures() if outline else [_Picture(Rect(), _Control())]
-            played = play(walk.size, map(_layer, pictures))
+            played = play(walk.size, (_layer(picture, table) for picture in pictures))
             yield from deque(played, maxlen=1) if is_tiled else played
 
     plays = 1 if walk.plays is None else walk.plays
     count = 1 if is_tiled else max(1, len(outline))
-    return Clip(name, frames, plays, expected_frames=count, files=(path,))
+    return Clip(name, frames, plays, expected_frames=count, files=(path,), table=table)
 
 
 def frame_ends(path: Path) -> list[int]:
@@ -131,19 +136,55 @@ def frame_ends(path: Path) -> list[int]:
         return [file.tell() for _ in _Walk(file).pictures()]
 
 
-def _layer(picture: _Picture) -> Layer:
-    rect, control = picture.rect, picture.control
-    colors = np.zeros((256, 4), np.uint8)
-    colors[: len(picture.table) // 3, :3] = np.frombuffer(picture.table, np.uint8).reshape(-1, 3)
+def _kept_table(name: str, pictures: Iterable[_Picture]) -> Table | None:
+    """The one table of all pictures. Each may name another of its entries as transparent.
+
+    Mostly that only means "unchanged". It is the table's transparent entry if the canvas can have
+    holes, and no picture paints with it.
+    """
+    levels, may_have_holes = b"", False
+    named: list[int] = []
+    is_painted = np.zeros(MAX_COLORS, np.bool_)
+    for number, picture in enumerate(picture for picture in pictures if picture.rect):
+        levels = levels or picture.table
+        if picture.table != levels:
+            raise changing_table(name)
+        disposal, _, transparent = picture.control
+        used = np.unique(_indices(picture))
+        is_painted[used[used != transparent]] = True
+        may_have_holes |= disposal is Disposal.ERASE or (number == 0 and transparent is not None)
+        named += [] if transparent is None else [transparent]
+    if not levels:
+        return None
+    transparent_entry = [entry for entry in named if may_have_holes and not is_painted[entry]][:1]
+    table = _colors(levels)
+    table[transparent_entry, 3] = 0
+    return table[: max([len(levels) // 3 - 1, *transparent_entry, *np.flatnonzero(is_painted)]) + 1]
+
+
+def _colors(levels: bytes) -> Table:
+    """All 256 entries. Those past the end of the file's table are black."""
+    colors = np.zeros((MAX_COLORS, 4), np.uint8)
+    colors[: len(levels) // 3, :3] = np.frombuffer(levels, np.uint8).reshape(-1, 3)
     colors[:, 3] = 255
-    if control.transparent_index is not None:
+    return colors
+
+
+def _indices(picture: _Picture) -> Indices:
+    if not picture.rect:
+        return np.zeros((0, 0), np.uint8)
+    if not picture.table:
+        raise ValueError("a picture has no colours")
+    lzw = picture.code_size, picture.interlaced, -1
+    return np.asarray(Image.frombytes("P", picture.rect[2:], picture.codes, "gif", lzw))
+
+
+def _layer(picture: _Picture, kept: Table | None) -> Layer:
+    rect, control = picture.rect, picture.control
+    colors = _colors(picture.table)
+    if kept is not None:
+        colors[: len(kept)] = stand_ins(kept)
+    if blends := control.transparent_index is not None:
         colors[control.transparent_index] = 0
-    indices = np.zeros((0, 0), np.uint8)
-    if rect:
-        if not picture.table:
-            raise ValueError("a picture has no colours")
-        lzw = picture.code_size, picture.interlaced, -1
-        indices = np.asarray(Image.frombytes("P", rect[2:], picture.codes, "gif", lzw))
-    blends = control.transparent_index is not None
-    pixels = colors.take(indices, axis=0)
+    pixels = colors.take(_indices(picture), axis=0)
     return Layer(pixels, rect.left, rect.top, blends, control.disposal, control.delay)

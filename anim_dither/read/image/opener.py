@@ -11,14 +11,15 @@ from PIL import ExifTags, Image, UnidentifiedImageError
 
 from anim_dither.edit.passes import Frames, Size, first_frame, size_of
 from anim_dither.errors import AnimDitherError
+from anim_dither.formats.indexed import table_of
 from anim_dither.formats.png import SIGNATURE as PNG_SIGNATURE
-from anim_dither.model.clip import Clip, Frame, Pixels
+from anim_dither.model.clip import Clip, Frame, Pixels, Table
 from anim_dither.model.limits import check_frame_size
 from anim_dither.read.damage import decoding
 from anim_dither.read.image import avif, gif, png
 from anim_dither.read.image.extras import TGA_FOOTER
 from anim_dither.read.image.layers import browser_delay
-from anim_dither.read.image.pixels import decode_image, from_image
+from anim_dither.read.image.pixels import decode_image, from_image, in_stand_ins
 from anim_dither.runtime.report import Notify
 
 # Pillow knows more, but some are video, some start other programs, some match any bytes, and it
@@ -40,6 +41,7 @@ class Still(NamedTuple):
     Attributes:
         timed: For an animation of one frame: itself, with its delay.
         is_deep: Whether it has 16 bits a channel.
+        table: As a clip's.
     """
 
     path: Path
@@ -49,30 +51,34 @@ class Still(NamedTuple):
     decode: Callable[[], Pixels]
     timed: Clip | None = None
     is_deep: bool = False
+    table: Table | None = None
 
 
-def open_image(path: Path, name: str, head: bytes, notify: Notify) -> Clip | list[Still] | None:
+def open_image(
+    path: Path, name: str, head: bytes, notify: Notify, keep_indices: bool = False
+) -> Clip | list[Still] | None:
     """An animation, or the stills in the file; None when it is not an image."""
     if path.suffix.lower() in _CAMERA_RAW:
         raise AnimDitherError(f"{name}: raw photos are not read; export it as JPEG, PNG or TIFF")
     if head.startswith(gif.SIGNATURES):
-        return _unless_single(path, gif.open_gif(path, name, notify))
+        return _unless_single(path, gif.open_gif(path, name, notify, keep_indices))
     if not head.startswith(PNG_SIGNATURE):
-        return _open_other(path, name, notify)
+        return _open_other(path, name, notify, keep_indices)
     header = png.read_header(path, name)
+    table = header.table if keep_indices else None
     if header.odd_gamma:
         notify(
             f"{name}: its gamma of {header.odd_gamma:.2g} is not applied, so a browser shows it "
             "lighter or darker; to match that, save it as sRGB"
         )
     if header.frames is not None:
-        return _unless_single(path, png.open_apng(path, name, header, notify))
+        return _unless_single(path, png.open_apng(path, name, header, notify, table))
     exif = Image.Exif()
     with decoding(name):
         exif.load(header.exif or b"")
         size = _upright(header.size, exif)
-    decode = partial(png.read_png, path, name, notify)
-    return [Still(path, name, size, header.opaque, decode, is_deep=header.bits == 16)]
+    decode = partial(png.read_png, path, name, notify, table)
+    return [Still(path, name, size, header.opaque, decode, is_deep=header.bits == 16, table=table)]
 
 
 def tagged_plays(path: Path, name: str, head: bytes) -> int | None:
@@ -94,13 +100,23 @@ def _unless_single(path: Path, clip: Clip) -> Clip | list[Still]:
         return clip
     (only,) = clip  # A whole pass, which checks the rest of the file too.
     size = size_of(only.pixels)
-    return [Still(path, clip.name, size, False, lambda: first_frame(clip).pixels, clip)]
+    return [
+        Still(
+            path, clip.name, size, False, lambda: first_frame(clip).pixels, clip, table=clip.table
+        )
+    ]
 
 
-def _open_other(path: Path, name: str, notify: Notify) -> Clip | list[Still] | None:
-    def decode(page: int) -> Pixels:
+def _open_other(
+    path: Path, name: str, notify: Notify, keep_indices: bool
+) -> Clip | list[Still] | None:
+    def decode(page: int, table: Table | None) -> Pixels:
         with decoding(name), path.open("rb") as file:
-            return decode_image(name, file, page, notify)
+            if table is None:
+                return decode_image(name, file, page, notify)
+            image = _identify(path, file)
+            image.seek(page)
+            return in_stand_ins(name, image, table)
 
     def frames() -> Frames:
         with decoding(name), path.open("rb") as file:
@@ -130,7 +146,9 @@ def _open_other(path: Path, name: str, notify: Notify) -> Clip | list[Still] | N
             opaque = not image.has_transparency_data
             bits = image.getexif().get(ExifTags.Base.BitsPerSample)
             is_deep = image.mode.startswith("I") or bits in ((16,) * 3, (16,) * 4)
-            stills.append(Still(path, name, size, opaque, partial(decode, page), is_deep=is_deep))
+            table = table_of(image) if keep_indices else None
+            pixels = partial(decode, page, table)
+            stills.append(Still(path, name, size, opaque, pixels, is_deep=is_deep, table=table))
         return stills
 
 

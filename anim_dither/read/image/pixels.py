@@ -11,8 +11,9 @@ from PIL import ExifTags, Image
 
 from anim_dither.edit.alpha import zero_transparent
 from anim_dither.errors import AnimDitherError
-from anim_dither.model.clip import Pixels
+from anim_dither.model.clip import Pixels, Table
 from anim_dither.model.limits import check_frame_size
+from anim_dither.model.table import painted, stand_ins
 from anim_dither.runtime.report import Notify
 
 if TYPE_CHECKING:
@@ -99,7 +100,11 @@ def _finished(
         pixels = _from_deep(name, array, info) if mode in _DEEP_MODES else array
         if profile:
             pixels = _profiled(name, pixels, profile, notify)
-    swap, rows, columns = _ORIENTATIONS.get(info.get("Orientation", 1), (False, 1, 1))
+    return _upright(pixels, info.get("Orientation"))
+
+
+def _upright(pixels: Pixels, orientation: int | None) -> Pixels:
+    swap, rows, columns = _ORIENTATIONS.get(orientation or 1, (False, 1, 1))
     return zero_transparent((pixels.swapaxes(0, 1) if swap else pixels)[::rows, ::columns])
 
 
@@ -125,6 +130,13 @@ def from_image(name: str, image: Image.Image, notify: Notify) -> Pixels:
     mode = _working_mode(image.mode)
     array = np.asarray(image.convert(mode) if mode else image)
     return _finished(name, array, image.mode, info, notify)
+
+
+def in_stand_ins(name: str, image: Image.Image, table: Table) -> Pixels:
+    """An indexed image, in colours that tell its indices. No colour profile applies to those."""
+    check_frame_size(name, *image.size)
+    pixels = painted(name, np.asarray(image).astype(np.uint8), stand_ins(table))
+    return _upright(pixels, image.getexif().get(ExifTags.Base.Orientation))
 
 
 def _from_deep(name: str, grey: NDArray[Any], info: Mapping[str, Any]) -> Pixels:

@@ -9,13 +9,17 @@ from itertools import starmap
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
+import numpy as np
+from PIL import Image
+
 from anim_dither.edit.passes import Frames
 from anim_dither.formats.png import SIGNATURE, checksum, chunk
-from anim_dither.model.clip import Clip, Pixels
-from anim_dither.model.limits import check_frame_size
+from anim_dither.model.clip import Clip, Pixels, Table, packed
+from anim_dither.model.limits import MAX_COLORS, check_frame_size
+from anim_dither.model.table import stand_ins
 from anim_dither.read.damage import decoding, read_exactly
 from anim_dither.read.image.layers import Disposal, Layer, play
-from anim_dither.read.image.pixels import decode_image
+from anim_dither.read.image.pixels import decode_image, in_stand_ins
 from anim_dither.read.image.tags import ColorTags
 from anim_dither.runtime.report import Notify
 
@@ -54,9 +58,12 @@ def _chunks(file: BinaryIO) -> Iterator[_Chunk]:
             yield _Chunk(kind, data)
 
 
-def _decoded(name: str, chunks: Iterable[_Chunk], notify: Notify) -> Pixels:
+def _decoded(name: str, chunks: Iterable[_Chunk], notify: Notify, table: Table | None) -> Pixels:
     parts = [SIGNATURE, *starmap(chunk, _grey_key_as_palette(list(chunks))), chunk(b"IEND")]
-    return decode_image(name, io.BytesIO(b"".join(parts)), 0, notify)
+    file = io.BytesIO(b"".join(parts))
+    if table is None:
+        return decode_image(name, file, 0, notify)
+    return in_stand_ins(name, Image.open(file, formats=["PNG"]), table)
 
 
 def _grey_key_as_palette(chunks: list[_Chunk]) -> list[_Chunk]:
@@ -75,9 +82,11 @@ def _grey_key_as_palette(chunks: list[_Chunk]) -> list[_Chunk]:
     ]
 
 
-def read_png(path: Path, name: str, notify: Notify) -> Pixels:
+def read_png(path: Path, name: str, notify: Notify, table: Table | None = None) -> Pixels:
+    """Given the header's table, the picture is in its stand-ins."""
     with decoding(name), path.open("rb") as file:
-        return _decoded(name, (c for c in _chunks(file) if c.kind in _PICTURE_CHUNKS), notify)
+        chunks = (chunk for chunk in _chunks(file) if chunk.kind in _PICTURE_CHUNKS)
+        return _decoded(name, chunks, notify, table)
 
 
 class Header(NamedTuple):
@@ -95,6 +104,7 @@ class Header(NamedTuple):
     bits: int
     tags: ColorTags
     odd_gamma: float | None
+    table: Table | None
 
 
 def read_header(path: Path, name: str) -> Header:
@@ -115,17 +125,32 @@ def read_header(path: Path, name: str) -> Header:
         gamma and gamma not in _USUAL_GAMMAS and not before.keys() & {b"cICP", b"sRGB", b"iCCP"}
     )
     odd_gamma = 100_000 / gamma if is_odd else None
+    table = _table(before) if color_type == _INDEXED else None
     return Header(
-        (width, height), opaque, before.get(b"eXIf"), frames, plays, bits, tags, odd_gamma
+        (width, height), opaque, before.get(b"eXIf"), frames, plays, bits, tags, odd_gamma, table
     )
 
 
-def open_apng(path: Path, name: str, header: Header, notify: Notify) -> Clip:
+def _table(chunks: dict[bytes, bytes]) -> Table | None:
+    levels = chunks.get(b"PLTE", b"")
+    count = min(len(levels) // 3, MAX_COLORS)
+    alphas = chunks.get(b"tRNS", b"").ljust(count, b"\xff")
+    colors = np.frombuffer(levels, np.uint8, 3 * count).reshape(-1, 3)
+    return np.column_stack([colors, np.frombuffer(alphas, np.uint8, count)]) if count else None
+
+
+def open_apng(
+    path: Path, name: str, header: Header, notify: Notify, table: Table | None = None
+) -> Clip:
+    header = header._replace(table=table)
+
     def frames() -> Frames:
         with decoding(name), path.open("rb") as file:
             yield from play(header.size, _layers(name, _chunks(file), header, notify))
 
-    return Clip(name, frames, header.plays, expected_frames=header.frames, files=(path,))
+    return Clip(
+        name, frames, header.plays, expected_frames=header.frames, files=(path,), table=table
+    )
 
 
 def _layers(name: str, chunks: Iterator[_Chunk], header: Header, notify: Notify) -> Iterator[Layer]:
@@ -157,6 +182,9 @@ def _layer(
     if disposal >= len(_DISPOSALS) or chunks[-1].kind != b"IDAT":
         raise ValueError("a frame is incomplete")
     resized = _Chunk(b"IHDR", struct.pack(">II", width, height) + chunks[0].data[8:])
-    pixels = _decoded(name, [resized, *chunks[1:]], notify)
+    pixels = _decoded(name, [resized, *chunks[1:]], notify, header.table)
+    if blends and header.table is not None:  # Any transparent entry leaves the canvas alone.
+        hidden = stand_ins(header.table)[header.table[:, 3] == 0]
+        pixels = np.where(np.isin(packed(pixels), packed(hidden))[..., None], np.uint8(0), pixels)
     delay = Fraction(ticks, rate or 100)
     return Layer(pixels, left, top, bool(blends), _DISPOSALS[disposal], delay)
