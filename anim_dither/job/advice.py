@@ -67,8 +67,8 @@ def _why_idle(name: str, group: str, settings: Settings, targets: list[Target]) 
         return "nothing is resized; give --width or --height"
     if name == "fit_tones" and settings.palette is None:
         return "it needs --palette, since a palette that is built has the picture's tones already"
-    if name in ("colors", "fixed_color") and settings.palette is not None:
-        return "--palette gives the colours"
+    if name == "fixed_color" and settings.palette is not None and not settings.colors:
+        return "--palette gives the colours; --colors would pick among them"
     if name == "quality" and settings.dither == "article" and settings.quality != EXACT_QUALITY:
         return "--dither article is always written exactly"
     if group == "dither" and name != "dither":

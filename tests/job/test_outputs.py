@@ -84,7 +84,7 @@ def test_a_given_palette_gains_a_transparent_entry_when_the_clip_has_holes(tmp_p
 @pytest.mark.parametrize(
     ("options", "keyword"),
     [
-        ({"palette": "bw", "colors": 4}, "colors"),
+        ({"palette": "bw", "fixed_color": "red"}, "fixed.color"),
         ({"dither": "none", "strength": 0.5}, "strength"),
         ({"dither": "article", "quality": 50}, "quality"),
         ({"decay": "flat", "ratio": 4}, "ratio"),
