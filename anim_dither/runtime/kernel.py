@@ -1,93 +1,88 @@
-"""Compiling per-pixel loops with numba."""
+"""Per-pixel loops, written in Python and compiled by numba.
 
-import inspect
+Loading numba takes longer than converting a small clip, so only a run that has to compile imports
+it. A kernel's machine code stands alone: later runs load it from the cache and call it by ctypes.
+"""
+
 import threading
-import zlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
-from numba.core import event
-from numba.core.caching import FunctionCache
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.registry import cpu_target
 
-from anim_dither.model import delta
-from anim_dither.runtime import simd
+from anim_dither.runtime.native import cache, calling
+from anim_dither.runtime.native.helper import Helper
 
 F = TypeVar("F", bound=Callable[..., Any])
-
-# No reference counting: kernels never allocate, and counting would cost more than their work.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 signed = cast(Callable[[Any], int], np.int64)
 """`int` for kernels. numba's own leaves unsigned numbers so, and mixes those into floats."""
 
+_listeners: list[Callable[[bool], None]] = []
 
-class _OptionalCache(FunctionCache):  # type: ignore[misc]
-    """numba's own cache fails the whole call when the disk is full."""
 
-    def save_overload(self, signature: object, compiled: object) -> None:
-        try:
-            super().save_overload(signature, compiled)
-        except OSError:
-            with suppress(OSError):
-                self.flush()  # The index is written first, and must not point to older code.
+class Kernel(Helper):
+    """A function that Python can call, as well as other kernels.
+
+    Attributes:
+        loaded: Its machine code, for each layout of arguments that it has been called with.
+    """
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function, inline=False)
+        self.loaded: dict[Hashable, calling.Entry] = {}
+        self._loading = threading.Lock()
+
+    def __call__(self, *arguments: object) -> int:
+        layout, words = calling.flatten(arguments)
+        return (self.loaded.get(layout) or self._load(layout))(arguments, words)
+
+    def _load(self, layout: Hashable) -> calling.Entry:
+        with self._loading:
+            if layout not in self.loaded:
+                name = cache.name_for(self, layout)
+                code = cache.read(name)
+                self.loaded[layout] = calling.load(code) if code else self._compile(layout, name)
+        return self.loaded[layout]
+
+    def _compile(self, layout: Hashable, name: str) -> calling.Entry:
+        for listener in tuple(_listeners):
+            listener(cache.is_writable())
+        from anim_dither.runtime.native import compiler
+
+        with cache.claimed(name):
+            code = cache.read(name) or compiler.machine_code(self, layout)
+            if code is None:
+                return compiler.through_numba(self)
+            cache.write(name, code)
+        return calling.load(code)
 
 
 def kernel(function: F) -> F:
-    """Compile on first call, without the GIL, and keep the machine code for later runs.
+    """Compile on first call, run without the GIL, and keep the machine code for later runs.
 
-    A kernel cannot allocate and checks no bounds: its Python wrapper does both.
+    It takes arrays, numbers, None and named tuples of those, and gives Python a whole number or
+    nothing. It cannot allocate and checks no bounds: its Python wrapper does both.
     """
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    with suppress(OSError, RuntimeError):  # No source to read, or no folder for a cache.
-        # numba notices edits to the kernel's own file only, and names its cache after the kernel.
-        function.__qualname__ += f"_{_fingerprint(inspect.getmodule(function)):08x}"
-        compiled._cache = _OptionalCache(function)
-    return cast(F, compiled)
+    return cast(F, Kernel(function))
 
 
 def inlined(function: F) -> F:
     """Compile a helper into each kernel that calls it."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, Helper(function, inline=True))
 
 
 def noinline(function: F) -> F:
     """Compile a helper that is too large, or too rarely needed, to copy into a loop."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-def warm_up() -> None:
-    """Load numba's machinery in a thread. The first kernel would otherwise wait for it."""
-    threading.Thread(target=global_compiler_lock(cpu_target.target_context.refresh)).start()
+    return cast(F, Helper(function, inline=False))
 
 
 @contextmanager
-def when_compiling(callback: Callable[[], None]) -> Iterator[None]:
-    """Call back each time that a kernel is not in the cache."""
-
-    class Listener(event.Listener):  # type: ignore[misc]
-        def on_start(self, _: object) -> None:
-            callback()
-
-        def on_end(self, _: object) -> None:
-            """Only the start is news."""
-
-    with event.install_listener("numba:compile", Listener()):
+def when_compiling(callback: Callable[[bool], None]) -> Iterator[None]:
+    """Call back each time that a kernel is not in the cache, with whether it can be kept there."""
+    _listeners.append(callback)
+    try:
         yield
-
-
-@cache
-def _fingerprint(module: Any) -> int:
-    """A checksum of the modules whose helpers and constants get compiled into this one's."""
-    helpers = (value for value in vars(module).values() if numba.extending.is_jitted(value))
-    sources = {inspect.getmodule(helper.py_func) for helper in helpers} - {module}
-    checksums = [_fingerprint(source) for source in sources]
-    checksums += [zlib.crc32(Path(inspect.getfile(own)).read_bytes()) for own in (delta, simd)]
-    checksums += [zlib.crc32(Path(inspect.getfile(own or module)).read_bytes()) for own in sources]
-    return sum(checksums) % 2**32
+    finally:
+        _listeners.remove(callback)
