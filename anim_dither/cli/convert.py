@@ -51,14 +51,12 @@ def _convert(
 ) -> tuple[list[Summary], bool]:
     """Load the job and run it. Also says whether an output took standard output."""
     from anim_dither.job import run_job
-    from anim_dither.runtime.kernel import warm_up
     from anim_dither.write import StreamPath, output_path
 
     paths = map(output_path, outputs)
     is_piped = any(isinstance(path, StreamPath) and path.is_standard_output for path in paths)
     if is_piped and sys.stdout.isatty():
         raise SettingsError("the output would go to the terminal; redirect it, or name a file")
-    warm_up()  # While ffmpeg starts.
     with terminal.announcing_compilation():
         return run_job(inputs, outputs, settings, terminal), is_piped
 

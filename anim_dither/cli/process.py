@@ -1,35 +1,77 @@
 """The entry point: settings that suit a process of our own, and would be rude in a library."""
 
+import atexit
 import gc
 import os
 import signal
 import sys
+import time
 import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
+from anim_dither.runtime.imports import claim_process
+
 _INTERRUPTED = 128 + signal.SIGINT
-_SWITCH_SECONDS = 0.002  # Decoding should not wait long for an import, nor break it up too often.
-_OBJECTS_PER_COLLECTION = 100_000  # Imports make a million that live on; frames form no cycles.
+_SWITCH_SECONDS = 0.001  # Decoding should not wait long for an import, nor break it up too often.
+_OBJECTS_PER_COLLECTION = 500_000  # Imports make a million that live on; frames form no cycles.
+_CLEANUP_SECONDS = 5  # Further interrupts wait this long, so that no draft is left behind.
+
+
+class _Interrupts:
+    """The first signal stops the job. Later ones must not stop its cleaning up."""
+
+    def __init__(self) -> None:
+        self._first: float | None = None
+
+    def __call__(self, *_: object) -> None:
+        if self._first is None:
+            self.disarm()
+            raise KeyboardInterrupt
+        if time.monotonic() - self._first > _CLEANUP_SECONDS:
+            os._exit(_INTERRUPTED)
+
+    def disarm(self) -> None:
+        self._first = self._first or time.monotonic()
 
 
 def run() -> NoReturn:
+    interrupts = _Interrupts()
+    try:
+        _take_over(interrupts)
+        from anim_dither.cli.commands import main
+
+        status = main(sys.argv[1:])
+        interrupts.disarm()
+    except SystemExit as request:  # As for --help.
+        status = int(request.code or 0)
+    except KeyboardInterrupt:
+        with suppress(OSError):
+            print("anim-dither: interrupted", file=sys.stderr)
+        status = _INTERRUPTED
+    _leave(status)
+
+
+def _take_over(interrupts: _Interrupts) -> None:
+    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is not signal.SIG_IGN:
+            signal.signal(getattr(signal, name), interrupts)
+    claim_process()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads would spin on our cores.
     for stream in ("stdout", "stderr"):
         if getattr(sys, stream) is None:  # The caller closed it.
             setattr(sys, stream, Path(os.devnull).open("w"))  # noqa: SIM115
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
-    warnings.filterwarnings("ignore", module="PIL")  # We report damage ourselves, in one line.
-    for name in ("SIGTERM", "SIGHUP"):  # Being told to stop cleans up as Ctrl-C does.
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is signal.SIG_DFL:
-            signal.signal(getattr(signal, name), signal.default_int_handler)
-    try:
-        from anim_dither.cli.commands import main
+    if not sys.warnoptions:  # We report damage ourselves, in one line.
+        warnings.simplefilter("ignore")
 
-        status = main(sys.argv[1:])
-    except KeyboardInterrupt:
-        print("anim-dither: interrupted", file=sys.stderr)
-        status = _INTERRUPTED
-    gc.freeze()  # Spares the exit a last walk over every object.
-    sys.exit(status)
+
+def _leave(status: int) -> NoReturn:
+    """Without tearing the interpreter down, which is slow, and unsafe while a thread imports."""
+    atexit._run_exitfuncs()
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, ValueError):
+            stream.flush()
+    os._exit(status)

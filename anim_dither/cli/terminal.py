@@ -73,7 +73,11 @@ class Terminal(ProgressReporter):
         with when_compiling(self._announce):
             yield
 
-    def _announce(self) -> None:
+    def _announce(self, is_kept: bool) -> None:
         if not self._said_compiling:
             self._said_compiling = True
-            self.show("compiling for this machine; later runs skip this")
+            self.show(
+                "compiling for this machine; later runs skip this"
+                if is_kept
+                else "compiling, as every run must until NUMBA_CACHE_DIR names a writable folder"
+            )

@@ -11,6 +11,7 @@ import numpy as np
 
 from anim_dither.cli.arguments import Parser
 from anim_dither.cli.terminal import Terminal, print_result
+from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip, Frame
 from anim_dither.options.settings import DITHERS, EXACT_QUALITY, OPTIONS, Settings
 from anim_dither.runtime.report import Reporter
@@ -36,7 +37,12 @@ def warm_up_command(arguments: Sequence[str]) -> None:
     terminal = Terminal(parser.parse(arguments).quiet)
 
     from anim_dither.job import run_job
+    from anim_dither.runtime.native import cache
 
+    if not cache.is_writable():
+        raise AnimDitherError(
+            "compiled code cannot be kept anywhere; set NUMBA_CACHE_DIR to a writable folder"
+        )
     trials = list(_trials())
     with terminal.working("compiling"), tempfile.TemporaryDirectory() as folder:
         terminal.count("compiling", len(trials), "conversions")

@@ -1,6 +1,6 @@
 """One palette for a clip: its own colours if they fit, or else the best that k-means finds."""
 
-import threading
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.palette.histogram import Histogram
 from anim_dither.palette.kmeans import cluster, load_kmeans
+from anim_dither.runtime.imports import in_background
 
 _DEFAULT_COLORS = MAX_COLORS - 1  # One index is left to mean "unchanged".
 _FLAT_SHARE = 0.002  # A flat colour that covers this much of the clip gets an entry of its own.
@@ -22,7 +23,7 @@ _FLAT_GAP = 3.0  # Flat colours nearer than this are steps of one gradient.
 
 def make_histogram(settings: Settings) -> Histogram:
     """One that starts to import scikit-learn as soon as k-means is sure to be needed."""
-    start_import = None if settings.palette else threading.Thread(target=load_kmeans).start
+    start_import = None if settings.palette else partial(in_background, load_kmeans)
     return Histogram(settings.colors or MAX_COLORS, start_import)
 
 

@@ -1,8 +1,8 @@
 """Choosing colours for a clip that has more than fit."""
 
 import threading
-import warnings
 from functools import cache
+from importlib import import_module
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -12,6 +12,7 @@ from threadpoolctl import ThreadpoolController
 from anim_dither.color.nearest import nearest_entries
 from anim_dither.color.xyb import to_colors, to_points
 from anim_dither.palette.refinement import refine
+from anim_dither.runtime.imports import import_deferring
 from anim_dither.runtime.simd import Vectors
 
 Votes: TypeAlias = NDArray[np.float64]
@@ -33,14 +34,29 @@ _SOLID_SHARE = 0.1  # An entry that has this share of its votes from opaque pixe
 
 # Thread limits are global to the process, so conversions take turns.
 _ONE_AT_A_TIME = threading.Lock()
+_LOADING = threading.Lock()
+
+# Two thirds of scikit-learn's import time goes to these, which k-means never calls.
+_NOT_FOR_KMEANS = (
+    *("sklearn.cluster", "sklearn.metrics", "sklearn.preprocessing", "sklearn.callback"),
+    *("scipy.stats", "scipy.special", "scipy.spatial", "scipy.linalg", "scipy.sparse.linalg"),
+    *("scipy.sparse.csgraph", "numpy.testing", "numpy.f2py", "pandas"),
+)
+
+
+def load_kmeans() -> tuple[Any, ThreadpoolController]:
+    """Importing is slow: call this early, once it is sure to be needed."""
+    with _LOADING:
+        return _imported()
 
 
 @cache
-def load_kmeans() -> tuple[Any, ThreadpoolController]:
-    """Importing takes over a second: call this early, in a thread, once it is sure to be needed."""
-    from sklearn.cluster import KMeans
-
-    return KMeans, ThreadpoolController()
+def _imported() -> tuple[Any, ThreadpoolController]:
+    try:
+        module = import_deferring("sklearn.cluster._kmeans", _NOT_FOR_KMEANS)
+    except ImportError:  # A later release has moved it.
+        module = import_module("sklearn.cluster")
+    return module.KMeans, ThreadpoolController()
 
 
 def cluster(
@@ -55,8 +71,7 @@ def cluster(
     make_kmeans, threads = load_kmeans()
     kmeans = make_kmeans(count, n_init=1, max_iter=_KMEANS_ROUNDS, random_state=0)
     # One thread, because the order of a sum changes its last bits, and so the palette.
-    with _ONE_AT_A_TIME, threads.limit(limits=1), warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # It warns of clusters that coincide; we drop those.
+    with _ONE_AT_A_TIME, threads.limit(limits=1):
         if len(centres) > count:
             centres = kmeans.fit(centres, sample_weight=pulls).cluster_centers_
         rescued, centres = _rescue(samples, weights, fixed, centres)

@@ -109,7 +109,7 @@ def test_help_and_version_load_nothing_heavy(flag):
 @pytest.mark.parametrize("options", [["--palette", "bw"], ["--crop", "4x4"]])
 def test_scikit_learn_loads_only_for_k_means(stills, tmp_path, options):
     _, imported = run_and_list_imports(stills, "-o", tmp_path / "a.gif", *options)
-    assert "numba" in imported
+    assert "llvmlite" in imported
     assert "sklearn" not in imported
 
 
@@ -123,7 +123,7 @@ def test_two_first_runs_at_once_say_that_they_compile_and_agree(stills, tmp_path
     ]
     assert [process.communicate()[1].count(b"compiling") for process in runs] == [1, 1]
     assert paths[0].read_bytes() == paths[1].read_bytes()
-    assert list((tmp_path / "cache").rglob("*.nbc"))
+    assert list((tmp_path / "cache").rglob("*.kernel"))
 
 
 def in_shell(script, *arguments, **variables):

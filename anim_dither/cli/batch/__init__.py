@@ -12,7 +12,6 @@ from anim_dither.cli.terminal import Terminal, print_result
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.summary import Summary
 from anim_dither.options.settings import Settings
-from anim_dither.runtime.kernel import warm_up
 
 
 def convert_each(
@@ -25,7 +24,6 @@ def convert_each(
 ) -> None:
     """Print each result as it comes. Raises at the end if any job failed."""
     tasks = plan_batch(inputs, templates, settings, terminal.notice)
-    warm_up()
     summaries: list[Summary] = []
     failed = 0
     with (

@@ -55,7 +55,7 @@ def _writable_folder() -> Path | None:
     for folder in _folders():
         with suppress(OSError):
             folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()  # noqa: SIM115
+            tempfile.TemporaryFile(dir=folder).close()
             return folder
     return None
 

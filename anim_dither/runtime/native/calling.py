@@ -5,9 +5,11 @@ from which the kernel reads the data's address and the shape. Tuples are their f
 """
 
 import ctypes
+import os
 import struct
 from array import array
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple, TypeAlias
 
@@ -64,12 +66,14 @@ def processor() -> str:
     import llvmlite
     from llvmlite import binding
 
-    try:
-        features = binding.get_host_cpu_features().flatten()
-    except RuntimeError:  # LLVM cannot tell on every system.
-        features = ""
-    names = llvmlite.__version__, binding.get_process_triple(), binding.get_host_cpu_name()
-    return " ".join((*names, features))
+    chosen = {name: value for name, value in os.environ.items() if name.startswith("NUMBA_")}
+    chosen.pop("NUMBA_CACHE_DIR", None)
+    name, features = chosen.get("NUMBA_CPU_NAME", binding.get_host_cpu_name()), ""
+    if "NUMBA_CPU_FEATURES" not in chosen and name != "generic":
+        with suppress(RuntimeError):  # LLVM cannot tell on every system.
+            features = binding.get_host_cpu_features().flatten()
+    system = llvmlite.__version__, binding.get_process_triple(), name, features
+    return repr((system, sorted(chosen.items())))
 
 
 def load(code: MachineCode) -> Entry:

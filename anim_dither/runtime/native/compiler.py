@@ -46,7 +46,9 @@ def machine_code(helper: Helper, layout: Hashable) -> MachineCode | None:
         compiled.compile(signature)
         result = compiled.overloads[signature]
         _, _, (data, _) = result.library.serialize_using_object_code()
-        external = [one.name for one in result.library._final_module.functions if one.is_declaration]
+        external = [
+            one.name for one in result.library._final_module.functions if one.is_declaration
+        ]
         if all(name.startswith(_IN_EVERY_PROCESS) for name in external):
             return MachineCode(result.fndesc.mangled_name, data)
     except Exception:  # A fault in the kernel itself comes up again in `through_numba`.
@@ -106,5 +108,7 @@ def _unpacked(context: Any, builder: Any, kind: Any, words: Iterator[Any]) -> An
     )
     size = _WORD(kind.dtype.bitwidth // 8 if kind.dtype is not types.boolean else 1)
     data = builder.inttoptr(_word_at(builder, word, _DATA), array.data.type)
-    context.populate_array(array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None)
+    context.populate_array(
+        array, data=data, shape=shape, strides=strides, itemsize=size, meminfo=None
+    )
     return array._getvalue()

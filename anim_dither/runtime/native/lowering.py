@@ -6,13 +6,11 @@ A product and a sum may fuse, but nothing is reordered.
 import operator
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Protocol, Self, TypeAlias, TypeVar
+from typing import Any
 
-import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
-from numpy.typing import NDArray
 
 from anim_dither.runtime import simd
 
