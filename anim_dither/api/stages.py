@@ -22,6 +22,7 @@ from anim_dither.api.conversion import convert
 from anim_dither.dither import make_ditherer
 from anim_dither.edit.alpha import fit_alpha
 from anim_dither.edit.passes import Frames
+from anim_dither.edit.recolor import recolored
 from anim_dither.edit.spool import Replayable, spooled
 from anim_dither.errors import AnimDitherError
 from anim_dither.job import Output
@@ -30,6 +31,7 @@ from anim_dither.model.clip import Clip, Frame, Indices
 from anim_dither.model.delta import Delta
 from anim_dither.model.palette import Palette
 from anim_dither.model.summary import Summary
+from anim_dither.model.table import stand_ins
 from anim_dither.options.keywords import Keywords, PaletteLike, StageKeywords
 from anim_dither.options.settings import EXACT_QUALITY, READ_OPTIONS, Settings, names_in
 from anim_dither.palette import files
@@ -37,10 +39,11 @@ from anim_dither.read import Source
 from anim_dither.read.applied import remembering, still_to_apply
 
 _PICTURE_OPTIONS = READ_OPTIONS & names_in("picture")
+_FITTING_OPTIONS = {"keep_indices", "fit_tones"}
 _WRITE_OPTIONS = names_in("sheets", "run") - READ_OPTIONS | {"scale", "plays", "effort"}
 
 
-@documented(READ_OPTIONS)
+@documented(READ_OPTIONS | {"keep_indices"})
 def read_clip(source: Source, **settings: Unpack[Keywords]) -> Clip:
     """The read stage: upright sRGB RGBA frames with exact durations, decoded on each iteration.
 
@@ -78,7 +81,7 @@ def build_palette(
         return pipeline.first_pass([clip], [], chosen, caller)[1]
 
 
-@documented(_PICTURE_OPTIONS | names_in("dither"))
+@documented(_PICTURE_OPTIONS | _FITTING_OPTIONS | names_in("dither"))
 def dither_frame(
     frame: Frame | Image.Image | ArrayLike, palette: PaletteLike, **settings: Unpack[StageKeywords]
 ) -> Indices:
@@ -87,13 +90,19 @@ def dither_frame(
         given, pictures = checked_palette(palette), [_picture_of(frame)]
         chosen = still_to_apply(frame, _stage_settings(settings, caller))
         chosen = replace(chosen, **dict.fromkeys(READ_OPTIONS - _PICTURE_OPTIONS))
+        chosen = _for_finished(given, chosen)
         clip = read.read_clip(pictures, chosen, caller.notice)
-        (first,) = fit_alpha(clip, [], given, caller.notice)
+        if (chosen.keep_indices or chosen.fit_tones) and not given.recolor:
+            given = _as_found(given, pipeline.first_pass([clip], [], chosen, caller)[1])
+        clip = clip if given.keeps_indices else fit_alpha(clip, [], given, caller.notice)
+        (first,) = recolored(clip, given)
         used = given if first.pixels[..., 3].all() else _extended(given, caller)
         return make_ditherer(used, chosen)(first.pixels)
 
 
-@documented(READ_OPTIONS | names_in("dither") | {"quality", "effort", "hold", "threads"})
+@documented(
+    READ_OPTIONS | _FITTING_OPTIONS | names_in("dither") | {"quality", "effort", "hold", "threads"}
+)
 def iter_deltas(
     source: Source,
     palette: PaletteLike,
@@ -107,6 +116,7 @@ def iter_deltas(
     """
     with calling(source, palette, settings, progress=progress) as caller:
         given, chosen = checked_palette(palette), _stage_settings(settings, caller)
+        chosen = _for_finished(given, chosen)
         clip = read.read_clip(source, chosen, caller.notice)
     return _deltas(clip, given, chosen, caller)
 
@@ -125,11 +135,15 @@ def write_deltas(
         if _stage_settings(settings, caller).max_size:
             caller.notice("--max-size has no effect: the deltas are written exactly")
         given = checked_palette(palette)
-    clip = Clip("the deltas", Replayable("the deltas", delta_frames(deltas, given)).frames)
+    table = given.colors if given.keeps_indices else None
+    shown = given if table is None else Palette(stand_ins(table))
+    frames = Replayable("the deltas", delta_frames(deltas, shown)).frames
+    clip = Clip("the deltas", frames, table=table)
     own: dict[str, Any] = {
         name: value for name, value in settings.items() if name in _WRITE_OPTIONS
     }
-    own |= {"palette": given, "dither": "none", "quality": EXACT_QUALITY}
+    own |= {"palette": given, "dither": "none"} if table is None else {"keep_indices": True}
+    own |= {"quality": EXACT_QUALITY}
     summary = convert(clip, output, progress=progress, **own)
     summary["notices"][:0] = caller.notices
     return summary
@@ -138,16 +152,26 @@ def write_deltas(
 def _deltas(
     clip: Clip, given: Palette, settings: Settings, caller: Caller
 ) -> Generator[Delta, None, None]:
-    # The palette is finished, so the options that choose one have nothing left to do.
-    keeping = replace(settings, **dict.fromkeys(names_in("palette")) | {"palette": given})
+    keeping = replace(settings, keep_indices=False, fit_tones=False) if given.recolor else settings
     with caller.rewording_errors(), spooled(clip) as kept:
         (scanned,), found = pipeline.first_pass([kept], [], keeping, caller)
-        is_extended = len(found) > len(given)
-        palette = replace(_extended(given, caller) if is_extended else given, exact=found.exact)
+        is_extended = len(found) > len(given) and not given.keeps_indices
+        palette = _as_found(_extended(given, caller) if is_extended else given, found)
         tracked = caller.track(scanned.clip, "finding deltas")
         with closing(exact_deltas(tracked, palette, settings)) as deltas:
             for delta in deltas:
                 yield ExtendedDelta(**vars(delta)) if is_extended else delta
+
+
+def _for_finished(palette: Palette, settings: Settings) -> Settings:
+    """Without the options that choose colours. Those that say how frames meet them stay."""
+    idle = dict.fromkeys(names_in("palette") - _FITTING_OPTIONS) | {"palette": palette}
+    return replace(settings, **idle, keep_indices=settings.keep_indices or palette.keeps_indices)
+
+
+def _as_found(given: Palette, found: Palette) -> Palette:
+    """The palette with what a first pass learnt, unless `build_palette` has fitted it already."""
+    return given if given.recolor else replace(found, colors=given.colors)
 
 
 def _stage_settings(keywords: Mapping[str, object], caller: Caller) -> Settings:
