@@ -113,7 +113,10 @@ def _open_pictures(
         if remark := extras.remark(path, head, video.codec):
             notify(f"{name}: {remark}")
         image = [open_picture(path, name, video, notify)]
-    if not is_named_image and (is_stream or extras.is_followed_by_another(path, head)):
+    has_more = is_stream or extras.is_followed_by_another(path, head, may_guess=not is_named_image)
+    if has_more and is_named_image and not is_stream:
+        notify(f"{name}: further files follow its first, and are left out; give them one by one")
+    if has_more and not is_named_image:
         raise AnimDitherError(
             f"{name}: it holds several files one after another, and only {extras.PIPED_FORMATS} "
             "pictures can be read that way; use one of those, or name the files"

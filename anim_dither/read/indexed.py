@@ -7,6 +7,7 @@ from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip, Table
 from anim_dither.model.table import WAY_OUT, Substitution, stand_ins
 from anim_dither.options.settings import EXACT_QUALITY, Settings
+from anim_dither.read.paths import is_image
 from anim_dither.runtime.report import Notify
 
 
@@ -19,6 +20,11 @@ def with_kept_table(clip: Clip, settings: Settings, notify: Notify) -> Clip:
             raise AnimDitherError(
                 f"{clip.name}: it is not indexed, so it has no indices to keep; give a table "
                 f"with --palette, or {WAY_OUT}"
+            )
+        if isinstance(settings.palette, str) and not is_image(settings.palette):
+            notify(
+                f"--keep-indices has no effect: neither {clip.name} nor --palette is an indexed "
+                "image"
             )
         return clip
     if conflict := _conflict(clip.table, settings):

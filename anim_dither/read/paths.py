@@ -24,21 +24,27 @@ IMAGE_SUFFIXES = {
     *(".tif", ".tiff", ".tga", ".pcx", ".ppm", ".pgm", ".pbm", ".pnm", ".qoi", ".jp2", ".dds"),
     *(".exr", ".dpx", ".hdr", ".sgi", ".pam", ".pfm", ".j2k"),
 }
+SPRITE_SUFFIXES = (".aseprite", ".ase")
 # Pictures and animations that the system's table of media types may lack.
-_MEDIA_SUFFIXES = {".aseprite", ".ase", ".flc", ".fli", ".cel", ".psd", ".heic", ".jxl", ".mkv"}
+_MEDIA_SUFFIXES = {*SPRITE_SUFFIXES, ".flc", ".fli", ".cel", ".psd", ".heic", ".jxl", ".mkv"}
 _SYSTEM_FILE = re.compile(r"(eh)?thumbs\.db|desktop\.ini|\.ds_store|\._.*", re.IGNORECASE)
 
 
 def list_folder(name: str, outputs: list[Path], notify: Notify) -> list[str]:
-    """The images in a folder, in natural order, without `outputs` of an earlier run."""
+    """Its images, or else its sprites, in natural order, without an earlier run's `outputs`."""
     try:
         entries = [str(path) for path in Path(name).iterdir()]
         folders = {entry for entry in entries if Path(entry).is_dir()}
     except OSError as error:
         raise unreadable(name, error) from None
     files = [entry for entry in entries if entry not in folders]
-    images = _wanted(list(filter(_is_image, files)), outputs, notify)
+    images = _wanted(list(filter(is_image, files)), outputs, notify)
     others = [file for file in files if _is_other_media(file) and not _is_hidden(file)]
+    if not images:  # Images that lie beside sprites are mostly their exports.
+        images = natural_order(
+            file for file in others if Path(file).suffix.lower() in SPRITE_SUFFIXES
+        )
+        others = [file for file in others if file not in images]
     if not images:
         example = os.path.join(name, f"*{Path(min(others)).suffix}") if others else None  # noqa: PTH118
         raise AnimDitherError(
@@ -102,7 +108,7 @@ def _wanted(
     """Without hidden files and what an earlier run wrote, in natural order."""
     names = [name for name in names if not _SYSTEM_FILE.fullmatch(Path(name).name)]
     hidden = {name for name in names if _is_hidden(name) and not with_hidden}
-    _mention(filter(_is_image, hidden), "left out as hidden; name a file to use it", notify)
+    _mention(filter(is_image, hidden), "left out as hidden; name a file to use it", notify)
     visible = set(names) - hidden
     earlier = _among(visible, outputs)
     # A file numbered like the other frames is one of them. It stays an input, and so is safe.
@@ -130,12 +136,12 @@ def _is_hidden(name: str) -> bool:
     return Path(name).name.startswith(".")
 
 
-def _is_image(name: str) -> bool:
+def is_image(name: str) -> bool:
     return Path(name).suffix.lower() in IMAGE_SUFFIXES
 
 
 def _is_other_media(name: str) -> bool:
-    if _is_image(name):
+    if is_image(name):
         return False
     suffix = Path(name).suffix.lower()
     kind = mimetypes.guess_type("name" + suffix)[0] or ""
@@ -145,7 +151,7 @@ def _is_other_media(name: str) -> bool:
 def _mention_folders(name: str, folders: Iterable[str], notify: Notify) -> None:
     def holds_images(folder: str) -> bool:
         try:
-            return any(_is_image(path.name) for path in Path(folder).iterdir())
+            return any(is_image(path.name) for path in Path(folder).iterdir())
         except OSError:
             return False
 

@@ -17,9 +17,9 @@ from anim_dither.read.aseprite.parser import FILE_MAGIC, FRAME_MAGIC, HEADER_BYT
 from anim_dither.read.aseprite.sprite import INDEXED, DamageError, Sprite, UnsupportedError
 from anim_dither.read.aseprite.timeline import pivot_of_slices
 from anim_dither.read.damage import unreadable
+from anim_dither.read.paths import SPRITE_SUFFIXES
 from anim_dither.runtime.report import Notify
 
-_SUFFIXES = (".aseprite", ".ase")
 _ADOBE_SWATCHES = b"ASEF\0\1"  # Adobe Swatch Exchange, whose files also end in .ase.
 _MOST_BYTES = 2**29  # The file is held in memory. Large real ones have a few dozen MiB.
 
@@ -27,7 +27,9 @@ _MOST_BYTES = 2**29  # The file is held in memory. Large real ones have a few do
 def is_aseprite(head: bytes, path: Path) -> bool:
     """Adobe's swatches count too, so that they are refused for what they are."""
     # By chance, another format may have the first magic number there.
-    is_confirmed = _magic(head, HEADER_BYTES) == FRAME_MAGIC or path.suffix.lower() in _SUFFIXES
+    is_confirmed = (
+        _magic(head, HEADER_BYTES) == FRAME_MAGIC or path.suffix.lower() in SPRITE_SUFFIXES
+    )
     return (_magic(head, 0) == FILE_MAGIC and is_confirmed) or head.startswith(_ADOBE_SWATCHES)
 
 

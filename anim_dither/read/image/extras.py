@@ -9,7 +9,7 @@ from pathlib import Path
 
 from anim_dither.read.damage import unreadable
 
-PIPED_FORMATS = "PNG, JPEG, BMP, WebP, QOI, PNM or DPX"
+PIPED_FORMATS = "PNG, JPEG without previews, BMP, WebP, QOI, PNM or DPX"
 TGA_FOOTER = b"TRUEVISION-XFILE.\0"  # Such a file has no signature at its start.
 
 # For formats that ffmpeg can take apart: how a file begins, and where one meets the next.
@@ -22,6 +22,10 @@ _PNM = re.compile(rb"P[1-7]\s")
 _PNM_SHARED_BYTES = 10  # The kind and most of the size, which the pictures of a stream share.
 _SHARED_BYTES = 12  # Enough of any other header not to turn up in pixels by chance.
 _JPEG_EXTRAS = b"MPF\0"  # Announces the previews and gain maps that follow a photo.
+# The entry there that counts the pictures: tag B001, one long number, in either byte order.
+_JPEG_COUNT = re.compile(
+    rb"\xb0\x01\0\x04\0\0\0\x01(....)|\x01\xb0\x04\0\x01\0\0\0(....)", re.DOTALL
+)
 _JPEG_HEADER_BYTES = 2**17
 _TIFF_ORDERS = {b"II*\0": "<", b"MM\0*": ">"}
 _TIFF_FIRST_TAGS = (254, 255, 256)  # Tags are sorted, and every page has a width, which is 256.
@@ -44,17 +48,24 @@ def is_picture_stream(path: Path, head: bytes) -> bool:
         return any(head.startswith(start) and data.find(_JOINTS[start]) > 0 for start in _JOINTS)
 
 
-def is_followed_by_another(path: Path, head: bytes) -> bool:
-    """Whether a file of any other format seems to begin again further on."""
+def is_followed_by_another(path: Path, head: bytes, *, may_guess: bool) -> bool:
+    """Whether a file that is no picture stream begins again further on.
+
+    For most formats that is a guess, from its first bytes coming again.
+    """
     with _mapped(path) as data:
         if data[-len(TGA_FOOTER) :] == TGA_FOOTER:
             return data.find(TGA_FOOTER) < len(data) - len(TGA_FOOTER)
         if head.startswith(b"GIF8"):
             return data.find(b"\0;GIF8") > 0
+        if head.startswith(b"\xff\xd8"):
+            return _has_unannounced_jpeg(data)
         if order := _TIFF_ORDERS.get(head[:4]):
             starts = [found.start() for found in re.finditer(re.escape(head[:4]), data)]
             has_more = any(_is_tiff_at(data, start, order) for start in starts[1:])
             return has_more and not _has_next_page(data)  # Pillow gives each page a header.
+        if not may_guess:
+            return False
         start = head[:_SHARED_BYTES]
         is_text = start.decode("latin-1").isprintable()  # Its words may well come again.
         return (
@@ -103,6 +114,16 @@ def _mapped(path: Path) -> Iterator[mmap.mmap | bytes]:
 
 def _repeats_at(data: mmap.mmap | bytes, at: int, signature: bytes) -> bool:
     return at > 0 and data[at : at + len(signature)] == signature
+
+
+def _has_unannounced_jpeg(data: mmap.mmap | bytes) -> bool:
+    """A photo with previews says how many pictures it has, itself included."""
+    counts = list(_JPEG_COUNT.finditer(data))
+    if len(counts) != 1:
+        return len(counts) > 1
+    big_endian, little_endian = counts[0].groups(b"")
+    announced = int.from_bytes(big_endian + little_endian[::-1])
+    return len(re.findall(re.escape(_JOINTS[b"\xff\xd8\xff"]), data)) >= announced
 
 
 def _is_tiff_at(data: mmap.mmap | bytes, start: int, order: str) -> bool:

@@ -107,9 +107,9 @@ def probe(
     if is_sequence and (track := _find(r"^  Stream #(0:\d+).*: Video: .* kb/s", header)):
         stream, log = track, look(track)
     container = _find(r"^Input #0, (\S+), from", header)
+    if is_encrypted(path, container):  # By chance, its bytes may decode to a picture.
+        raise AnimDitherError(f"{name}: the video is encrypted; use a copy that is not")
     if log.first is None or container in TEXT_FORMATS:
-        if is_encrypted(path, container):
-            raise AnimDitherError(f"{name}: the video is encrypted; use a copy that is not")
         raise AnimDitherError(f"{name}: {why_unreadable(container, log)}")
     if re.search(r"^ +Stream group .*Tile Grid", header, re.MULTILINE):
         raise AnimDitherError(f"{name}: tiled HEIF pictures are not read; export it as PNG or JPEG")

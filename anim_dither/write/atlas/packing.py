@@ -95,8 +95,10 @@ class Packer(NamedTuple):
 
 
 def _searched(boxes: list[Pair], room: Pair) -> list[Pair] | None:
-    import rpack
-
+    try:
+        import rpack
+    except ImportError:  # It is not installed on Windows for ARM, where it has no wheel.
+        return None
     try:
         return list(rpack.pack(boxes, *room))
     except rpack.PackingImpossibleError:

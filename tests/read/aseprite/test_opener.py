@@ -229,3 +229,11 @@ def test_frames_equal_aseprites_own_export(media, export):
         return [(clip.title, f.duration, f.pixels.tobytes()) for clip in clips for f in clip]
 
     assert contents(f"aseprite/{export.split('/')[1]}.aseprite") == contents(export + ".json")
+
+
+def test_a_folder_without_images_gives_its_sprites(tmp_path):
+    for name in ("b10.aseprite", "b2.ase"):
+        (tmp_path / name).write_bytes(sprite([layer(), cel(0, [[(1, 2, 3, 255)]])]))
+    notices = []
+    clips = read_clips(tmp_path, Settings(), notices.append)
+    assert ([clip.title for clip in clips], notices) == (["b2", "b10"], [])

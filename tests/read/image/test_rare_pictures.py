@@ -102,6 +102,21 @@ def test_further_pictures_in_a_named_file_are_mentioned(read, tmp_path):
     assert "further pictures" in read(tmp_path / "all.png").notices[0]
 
 
+@pytest.mark.parametrize(("kind", "name"), [("GIF", "a.gif"), ("TIFF", "a.tif"), ("MPO", "a.jpg")])
+def test_further_files_behind_a_named_one_are_mentioned(read, tmp_path, kind, name):
+    for copies in (1, 2):
+        (tmp_path / name).write_bytes(saved(kind, [0, 9] if kind == "MPO" else [0]) * copies)
+        assert sum("further files" in text for text in read(tmp_path / name).notices) == copies - 1
+
+
+def test_piped_photos_with_previews_are_refused(read):
+    photo = saved("MPO", [200, 0])
+    assert read(photo).reds == pytest.approx([200], abs=4)
+    for following in (photo, saved("JPEG")):
+        with pytest.raises(AnimDitherError, match="JPEG without previews"):
+            read(photo + following)
+
+
 def test_a_pdf_is_refused_by_name(read):
     with pytest.raises(AnimDitherError, match="a PDF is not read"):
         read(saved("PDF", [0, 100]))

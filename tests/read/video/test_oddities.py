@@ -103,6 +103,13 @@ def test_a_second_file_behind_the_first_is_mentioned(read, encode, name):
     assert "another video begins" in notice
 
 
+def test_joined_ogg_files_are_not_called_damaged(read, encode):
+    one = encode("a.ogv", flat(GREEN), "-s 64x48 -c:v libtheora").read_bytes()
+    assert read(one).notices == []
+    with pytest.raises(AnimDitherError, match="another video begins"):
+        read(one * 2)
+
+
 def test_what_is_not_damage_is_not_called_so(read, encode, monkeypatch):
     key = "0" * 32
     secret = f"-encryption_scheme cenc-aes-ctr -encryption_key {key} -encryption_kid {key}"

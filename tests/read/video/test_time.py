@@ -124,7 +124,7 @@ def test_shortcuts_change_nothing(read, encode, numbered, monkeypatch, ffmpeg_ru
     path = encode(name, numbered(200), f"{gap} {LOSSLESS}", fps=60)
     quick = read(path, **options)
     assert len(ffmpeg_runs) == 2  # One look at the header and one pass: the shortcut held.
-    monkeypatch.setattr(decoder.Decoder, "_quickest_plan", lambda _: decoder._Plan())
+    monkeypatch.setattr(decoder, "quickest_plan", lambda *_: decoder.Plan())
     plain = read(path, **options)
     assert (quick.reds, quick.durations, quick.notices) == (plain.reds, plain.durations, [])
 
@@ -143,7 +143,7 @@ def test_time_options_apply_to_joined_videos_as_a_whole(read, encode, numbered):
 def test_a_seek_that_spoils_the_picture_is_not_used(read, media, monkeypatch):
     options = {"start": 10.3, "end": 10.4, "width": 64}
     quick = read(media / "video/cockatoo.mp4", **options)
-    monkeypatch.setattr(decoder.Decoder, "_quickest_plan", lambda _: decoder._Plan())
+    monkeypatch.setattr(decoder, "quickest_plan", lambda *_: decoder.Plan())
     assert np.array_equal(quick.pixels, read(media / "video/cockatoo.mp4", **options).pixels)
     assert not quick.notices
 
