@@ -21,6 +21,12 @@ def idle_options(settings: Settings, targets: list[Target]) -> Iterator[str]:
     for target in targets:
         if settings.plays is not None and target.format and not target.format.counts_plays:
             yield f"--plays has no effect on {target.path}: its format has no count of plays"
+        if (
+            settings.transparent_index is not None
+            and target.format
+            and target.format.alpha == "none"
+        ):
+            yield f"{target.path}: its format cannot mark --transparent-index as transparent"
 
 
 def unheard(source: Source, targets: list[Target]) -> Iterator[str]:
@@ -65,14 +71,24 @@ def _why_idle(name: str, group: str, settings: Settings, targets: list[Target]) 
         return "no output is a named file"
     if name == "resample" and not (settings.width or settings.height or settings.max_size):
         return "nothing is resized; give --width or --height"
-    if name == "fit_tones" and settings.palette is None:
-        return "it needs --palette, since a palette that is built has the picture's tones already"
-    if name == "fixed_color" and settings.palette is not None and not settings.colors:
-        return "--palette gives the colours; --colors would pick among them"
+    if group == "palette":
+        return _why_palette_ignores(name, settings, only_palettes)
     if name == "quality" and settings.dither == "article" and settings.quality != EXACT_QUALITY:
         return "--dither article is always written exactly"
     if group == "dither" and name != "dither":
         return _why_dither_ignores(name, settings)
+    return None
+
+
+def _why_palette_ignores(name: str, settings: Settings, only_palettes: bool) -> str | None:
+    if name == "fit_tones" and settings.palette is None:
+        return "it needs --palette, since a palette that is built has the picture's tones already"
+    if name == "fit_tones" and only_palettes:
+        return "only a palette is written"
+    if name == "fixed_color" and settings.palette is not None and not settings.colors:
+        return "--palette gives the colours; --colors would pick among them"
+    if name == "color_depth" and settings.color_depth == (8, 8, 8):
+        return "colours have eight bits a channel anyway"
     return None
 
 

@@ -90,6 +90,8 @@ def test_a_given_palette_gains_a_transparent_entry_when_the_clip_has_holes(tmp_p
         ({"decay": "flat", "ratio": 4}, "ratio"),
         ({"resample": "nearest"}, "resample"),
         ({"fit_tones": True}, "fit_tones"),
+        ({"color_depth": 8}, "color_depth"),
+        ({"keep_indices": True, "palette": "bw"}, "keep_indices"),
         ({"columns": 2}, "columns"),
         ({"padding": 2}, "padding"),
         ({"format": "apng"}, "format"),
