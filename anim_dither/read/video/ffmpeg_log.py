@@ -30,6 +30,7 @@ _VERSION = re.compile(r"ffmpeg version n?(\d+(?:\.\d+)*)")
 _DAMAGE = re.compile(
     r"corrupt (decoded frame|input packet)|Packet corrupt|partial file|File ended prematurely"
     r"|Error submitting packet|Decoding error|Error during demuxing|invalid as first byte"
+    r"|error while decoding MB"  # With threads, H.264's decoder may lose its mark of a bad frame.
 )
 _HARMLESS = re.compile(r"mmco: unref short|unable to decode APP fields")  # Cuts, and webcams.
 _CLOCK_RESTART = Fraction(1, 2)  # A longer step back is a joint between recordings, not jitter.
