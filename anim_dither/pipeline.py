@@ -13,6 +13,7 @@ from functools import partial
 from anim_dither.delta import DeltaEncoder, Screen, Stability
 from anim_dither.dither import make_ditherer, method_of
 from anim_dither.edit.alpha import fit_alpha
+from anim_dither.edit.recolor import recolored
 from anim_dither.model.clip import Clip, Pixels
 from anim_dither.model.delta import Delta
 from anim_dither.model.output import OutputLimits
@@ -35,7 +36,7 @@ def first_pass(
         ScannedClip(clip, scan(reporter.track(clip, "reading"), histogram)) for clip in clips
     ]
     reporter.stage("choosing colours")
-    return scanned, choose_palette(histogram, given, outputs, settings, reporter.notice)
+    return scanned, choose_palette(histogram, given, outputs, settings, reporter.notice, clips)
 
 
 def scan(clip: Clip, histogram: Histogram | None = None) -> ClipStats:
@@ -61,7 +62,7 @@ def deltas(
     """Each distinct frame with its delta. Show that on the screen before asking for the next."""
     dither = make_ditherer(palette, settings)
     encoder = DeltaEncoder(palette, quality, settings.hold, method_of(settings).may_redither)
-    with closing(iter(clip)) as frames:
+    with closing(iter(recolored(clip, palette))) as frames:
         # Frames are dithered on their own, so threads can work ahead of the writer.
         lookaheads = encoder.lookaheads(frames, workers)
         for dithered in workers.ahead(partial(encoder.dithered, dither=dither), lookaheads):

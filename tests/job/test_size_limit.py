@@ -25,7 +25,7 @@ def test_the_file_lands_within_a_tenth_under_the_limit(tmp_path, ending, share):
     limit = int(convert(FRAMES, path)["bytes"] * share)
     summary = convert(FRAMES, path, max_size=limit)
     assert 0.9 * limit <= path.stat().st_size == summary["bytes"] <= limit
-    assert any("to fit --max-size" in notice for notice in summary["notices"])
+    assert any("to fit `max_size`" in notice for notice in summary["notices"])
     assert list(tmp_path.iterdir()) == [path]
 
 

@@ -41,7 +41,7 @@ def test_fixed_colours_come_first_and_are_exact():
 def test_fixed_colours_that_leave_no_room_for_transparency_are_refused():
     picture = scenery(8, 8)
     picture[0] = 0
-    with pytest.raises(SettingsError, match="--colors"):
+    with pytest.raises(SettingsError, match="`colors`"):
         build_palette([picture], colors=2, fixed_color=["red", "blue"])
 
 
