@@ -10,7 +10,7 @@ from contextlib import closing
 from fractions import Fraction
 from functools import partial
 
-from anim_dither.delta import DeltaEncoder, Screen, Stability
+from anim_dither.delta import DeltaEncoder, Preparer, Rules, Screen, Stability
 from anim_dither.dither import make_ditherer, method_of
 from anim_dither.edit.alpha import fit_alpha
 from anim_dither.edit.recolor import recolored
@@ -20,7 +20,15 @@ from anim_dither.model.output import OutputLimits
 from anim_dither.model.palette import Palette
 from anim_dither.model.scan import ClipStats, ScannedClip
 from anim_dither.options.settings import Settings
-from anim_dither.palette import Histogram, choose_palette, given_palette, make_histogram
+from anim_dither.palette import (
+    Histogram,
+    LocalPalettes,
+    advice_on_palettes,
+    choose_palette,
+    given_palette,
+    make_histogram,
+    palette_changes,
+)
 from anim_dither.runtime.report import Reporter
 from anim_dither.runtime.workers import Backlog, Workers
 from anim_dither.write import FrameSink
@@ -36,7 +44,10 @@ def first_pass(
         ScannedClip(clip, scan(reporter.track(clip, "reading"), histogram)) for clip in clips
     ]
     reporter.stage("choosing colours")
-    return scanned, choose_palette(histogram, given, outputs, settings, reporter.notice, clips)
+    palette = choose_palette(histogram, given, outputs, settings, reporter.notice, clips)
+    for text in advice_on_palettes(clips[0].name, histogram, palette, outputs, settings):
+        reporter.notice(text)
+    return scanned, palette
 
 
 def scan(clip: Clip, histogram: Histogram | None = None) -> ClipStats:
@@ -58,15 +69,18 @@ def deltas(
     quality: float,
     screen: Screen,
     workers: Workers,
+    output: OutputLimits | None = None,
 ) -> Generator[tuple[Pixels, Delta], None, None]:
     """Each distinct frame with its delta. Show that on the screen before asking for the next."""
-    dither = make_ditherer(palette, settings)
-    encoder = DeltaEncoder(palette, quality, settings.hold, method_of(settings).may_redither)
+    changes = palette_changes(palette, settings, output)
+    rules = Rules(quality, settings.hold, method_of(settings).may_redither, changes)
+    preparer = Preparer(palette, partial(make_ditherer, settings=settings), rules)
+    maker = LocalPalettes(settings, output.color_bits) if output and changes != "none" else None
+    encoder = DeltaEncoder(palette, preparer, rules, maker)
     with closing(iter(recolored(clip, palette))) as frames:
         # Frames are dithered on their own, so threads can work ahead of the writer.
-        lookaheads = encoder.lookaheads(frames, workers)
-        for dithered in workers.ahead(partial(encoder.dithered, dither=dither), lookaheads):
-            yield dithered.now.pixels, encoder.delta(dithered, screen)
+        for frame in workers.ahead(preparer.dithered, preparer.lookaheads(frames, workers)):
+            yield frame.now.pixels, encoder.delta(frame, screen)
 
 
 def encode(
@@ -76,11 +90,12 @@ def encode(
     quality: float,
     writer: FrameSink,
     workers: Workers,
+    output: OutputLimits | None = None,
 ) -> Stability:
     """The second pass. What the writer really drew becomes the canvas, and is what gets checked."""
     screen, stability = Screen(palette), Stability()
-    with closing(deltas(clip, palette, settings, quality, screen, workers)) as stream:
+    with closing(deltas(clip, palette, settings, quality, screen, workers, output)) as stream:
         for source, delta in stream:
             patch = writer.write(delta)
-            stability.check(source, palette.paint(screen.show(patch, delta.picture.shape)))
+            stability.check(source, screen.show(patch, delta.picture.shape).colors)
     return stability

@@ -5,6 +5,8 @@ from hypothesis import strategies as st
 from PIL import Image, ImageSequence
 
 FRAME_MILLISECONDS = 100  # Arrays play at ten frames a second.
+LOGO = np.s_[4:12, 4:20]
+SCENE_SHAPE = 64, 96
 
 
 def scenery(height, width, seed=0):
@@ -19,6 +21,26 @@ def scenery(height, width, seed=0):
 def panning(frames, height, width):
     wide = scenery(height, width + 3 * frames)
     return [wide[:, 3 * at : 3 * at + width].copy() for at in range(frames)]
+
+
+def scenes(hues=4):
+    """Two frames of each, in colours that no other has, under one logo."""
+    frames = []
+    for hue in range(hues):
+        wide = scenery(SCENE_SHAPE[0], SCENE_SHAPE[1] + 3, hue)
+        wide[..., :3] = wide[..., :3] // 2 + 127 * (hue >> np.arange(3) & 1)
+        frames += [wide[:, :-3].copy(), wide[:, 3:].copy()]
+    for frame in frames:
+        frame[LOGO] = scenery(8, 16, 9)
+    return frames
+
+
+def sprite_over_noise(count):
+    background = scenery(1, 60)[0][np.random.default_rng(0).integers(0, 60, (40, 200))]
+    frames = [background.copy() for _ in range(count)]
+    for at, frame in enumerate(frames[1:]):
+        frame[5:35, 16 * at : 16 * at + 30] = (255, 255, 0, 255)
+    return frames
 
 
 @st.composite

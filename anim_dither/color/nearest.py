@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.color.xyb import to_points
-from anim_dither.model.clip import Indices, packed
+from anim_dither.model.clip import Indices, Pixels, packed
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
 from anim_dither.runtime.kernel import inlined, kernel, noinline
@@ -72,6 +72,22 @@ def exact_entry(lookup: Lookup, rgba: int) -> int:
     """The first entry with just this colour, or `NO_ENTRY`."""
     entry: int = lookup.slots[np.uint32(rgba * lookup.multiplier) >> (32 - _HASH_BITS)]
     return entry if lookup.colors[entry] == rgba else NO_ENTRY
+
+
+def exact_entries(pixels: Pixels, palette: Palette, otherwise: int) -> Indices:
+    """Each pixel's first entry with just its colour, if there is one."""
+    found = np.empty(pixels.shape[:2], np.uint8)
+    _find_exactly(make_lookup(palette), packed(pixels).ravel(), otherwise, found.ravel())
+    return found
+
+
+@kernel
+def _find_exactly(
+    lookup: Lookup, pixels: NDArray[np.uint32], otherwise: int, found: Indices
+) -> None:
+    for at in range(len(pixels)):
+        entry = exact_entry(lookup, pixels[at])
+        found[at] = otherwise if entry == NO_ENTRY else entry
 
 
 def by_axis(points: Vectors) -> NDArray[np.float32]:

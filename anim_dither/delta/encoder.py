@@ -1,132 +1,98 @@
 """Deciding which pixels of a frame to repaint, against the canvas that the viewer has."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from itertools import chain
-
 import numpy as np
 
-from anim_dither.delta.cells import Cells, Plane
-from anim_dither.delta.lookahead import DistinctFrame, Lookahead, distinct_frames, look_ahead
-from anim_dither.delta.screen import Screen
-from anim_dither.delta.sensitivity import weigh
-from anim_dither.delta.skip import SkipDecision
+from anim_dither.delta.preparation import DitheredFrame, Preparer
+from anim_dither.delta.rules import Rules
+from anim_dither.delta.screen import Picture, Screen
+from anim_dither.delta.skip import SkipDecision, worth_repainting
 from anim_dither.delta.surfaces import surface_pixels
-from anim_dither.model.clip import Frame, Indices, Mask, Pixels, Rect, choose, packed
-from anim_dither.model.delta import LARGE_FRAME, Delta, ErrorBudget, to_pixels
+from anim_dither.delta.switching import PaletteMaker, PaletteSwitch
+from anim_dither.model.clip import Indices, Mask, Rect, choose, differing
+from anim_dither.model.delta import Delta, ErrorBudget, Plane, to_pixels
 from anim_dither.model.palette import Palette
-from anim_dither.options.settings import EXACT_QUALITY
-from anim_dither.runtime.simd import Vectors
-from anim_dither.runtime.workers import Workers
 
-_LOOKAHEAD = 10  # Frames. Further ones cost memory and change little.
-_LARGE_LOOKAHEAD = 5  # For large frames: about 1% more bytes.
-
-
-@dataclass(frozen=True, eq=False)
-class _Tolerance:
-    cells: Cells
-    weights: Vectors
-    fresh_distortion: Plane
-    surfaces: Mask
-
-
-@dataclass(frozen=True, eq=False)
-class DitheredFrame:
-    """All that can be known about a frame before the one before it is written."""
-
-    now: DistinctFrame
-    dithered: Indices
-    vanishing: Rect
-    tolerance: _Tolerance | None
+# Between these mean squared errors, a dither's dots turn from an error into the palette's look.
+_NOISE, _PATTERN = 500, 1200
+# Moving one dot of a pattern is a huge error, which no quality would allow. So as the quality
+# falls, a pattern's errors are measured more and more against its own squared error.
+_FINE_DOTS = 300
+_QUALITIES, _LOOSENING_POWERS = (10, 100), (0.6, 0.25)
 
 
 class DeltaEncoder:
-    """`lookaheads`, then `dithered` for each in any order, then `delta` for each in turn.
+    """Takes the frames in turn. With a `maker`, each may get a palette of its own."""
 
-    Args:
-        hold: False repaints every pixel, still or not.
-        redither: Whether a writer may aim at the source. If not, it aims at the dither's pattern.
-    """
-
-    def __init__(self, palette: Palette, quality: float, hold: bool, redither: bool) -> None:
+    def __init__(
+        self, palette: Palette, preparer: Preparer, rules: Rules, maker: PaletteMaker | None
+    ) -> None:
         self._palette = palette
-        self._quality = quality
-        self._keep_still = hold
-        self._redither = redither
-        self._skip = SkipDecision(palette)
-
-    def lookaheads(self, frames: Iterable[Frame], workers: Workers) -> Iterator[Lookahead]:
-        moments = distinct_frames(frames)
-        if self._quality >= EXACT_QUALITY:
-            return look_ahead(moments, 1)
-        first = next(moments)
-        depth = _LARGE_LOOKAHEAD if first.moved.size >= LARGE_FRAME else _LOOKAHEAD
-        return look_ahead(workers.ahead(DistinctFrame.measured, chain([first], moments)), depth)
-
-    def dithered(
-        self, lookahead: Lookahead, dither: Callable[[Pixels, Mask | None], Indices]
-    ) -> DitheredFrame:
-        now, cells = lookahead.now, lookahead.now.cells
-        needed = to_pixels(cells.moved > 0, now.moved.shape) if cells else now.moved
-        dithered = dither(now.pixels, needed if self._keep_still else None)
-        vanishing, tolerance = Rect(), None
-        if self._palette.transparent_index is not None:
-            vanishing = Rect.around((packed(lookahead.following) == 0) & (packed(now.pixels) != 0))
-        if cells:
-            weights = weigh(cells, lookahead.future, self._quality)
-            fresh = self._skip.distortion(now.pixels, cells, dithered, weights)
-            surfaces = surface_pixels(now.pixels, cells, self._palette)
-            tolerance = _Tolerance(cells, weights, fresh, surfaces)
-        return DitheredFrame(now, dithered, vanishing, tolerance)
+        self._rules = rules
+        self._skip = SkipDecision(palette, preparer, rules)
+        self._switch = maker and PaletteSwitch(palette, preparer, self._skip, rules, maker)
 
     def delta(self, frame: DitheredFrame, screen: Screen) -> Delta:
-        now, picture = frame.now, frame.dithered
+        frame = self._switch.best(frame, screen) if self._switch else frame
+        screen.use(frame.palette)
+        now, picture, surfaces = frame.now, frame.indices, None
+        if self._rules.is_lossy and frame.weighing:
+            surfaces = surface_pixels(now.pixels, frame.weighing.surfaces, frame.palette)
         moved = repaint = changed = np.ones(picture.shape, np.bool_)
-        if self._keep_still and screen.shown is not None:
-            moved, repaint = now.moved, self._repainted(frame, screen.shown)
-            picture = choose(repaint, picture, screen.shown)
-        if frame.tolerance:
+        if self._rules.keep_still and screen.shown:
+            moved = repaint = now.moved
+            if surfaces is not None and (gain := self._skip.gain(frame, screen)) is not None:
+                repaint = self._unskipped(frame, gain, surfaces, screen.shown.indices)
+            picture = choose(repaint, picture, screen.shown.indices)
+        if screen.canvas:
+            changed = picture != screen.canvas.indices
+            if self._switch and frame.palette.keep_index is None:  # No index marks old colours.
+                changed = moved & differing(frame.palette.paint(picture), screen.canvas.colors)
+        budget = None
+        if surfaces is not None:
             self._skip.note_painted(now.pixels, repaint)
-        if screen.canvas is not None:
-            changed = picture != screen.canvas
+            budget = self._budget(frame, picture, moved, repaint & ~surfaces, screen.canvas)
         return Delta(
             picture=picture,
             changed=changed,
             rect=Rect.around(changed),
             duration=now.duration,
             source_frames=now.frames,
-            canvas=screen.canvas,
+            canvas=screen.canvas.indices if screen.canvas else None,
             vanishing=frame.vanishing,
-            freedom=self._freedom(frame, picture, moved, repaint),
+            freedom=budget,
+            palette=None if frame.palette is self._palette else frame.palette,
         )
 
-    def _repainted(self, frame: DitheredFrame, shown: Indices) -> Mask:
-        """Never a still pixel. With a tolerance, only those that are worth their bytes."""
-        now, tolerance, transparent = frame.now, frame.tolerance, self._palette.transparent_index
-        if not tolerance:
-            return now.moved
-        cells = self._skip.worth_repainting(
-            now.pixels, tolerance.cells, shown, tolerance.fresh_distortion, tolerance.weights
-        )
-        wanted = to_pixels(cells, shown.shape)
-        if transparent is not None:  # An outline is never held back.
-            wanted = wanted | (frame.dithered == transparent) | (shown == transparent)
-        return now.moved & (wanted | tolerance.surfaces)
-
-    def _freedom(
-        self, frame: DitheredFrame, picture: Indices, moved: Mask, repaint: Mask
-    ) -> ErrorBudget | None:
-        tolerance, transparent = frame.tolerance, self._palette.transparent_index
-        if not tolerance:
-            return None
-        free = repaint & ~tolerance.surfaces
+    def _unskipped(self, frame: DitheredFrame, gain: Plane, surfaces: Mask, shown: Indices) -> Mask:
+        """Surfaces and outlines are never skipped, nor is a colour that the format cannot keep."""
+        assert frame.weighing
+        forced, transparent = surfaces, frame.palette.transparent_index
         if transparent is not None:
+            forced = forced | (frame.indices == transparent) | (shown == transparent)
+        elif self._rules.palette_changes == "screen":
+            forced = forced | (shown == frame.palette.keep_index)
+        anyway = Rect.around(frame.now.moved & forced & (frame.indices != shown))
+        cells = worth_repainting(gain, frame.weighing.cells.moved, anyway)
+        return frame.now.moved & (to_pixels(cells, shown.shape) | forced)
+
+    def _budget(
+        self,
+        frame: DitheredFrame,
+        picture: Indices,
+        moved: Mask,
+        free: Mask,
+        canvas: Picture | None,
+    ) -> ErrorBudget:
+        assert frame.weighing and frame.distortion
+        if (transparent := frame.palette.transparent_index) is not None:
             free &= picture != transparent
-        target, distortion = frame.now.pixels, tolerance.fresh_distortion
-        if not self._redither:
-            target, distortion = (
-                self._palette.colors.take(picture, axis=0),
-                np.zeros_like(distortion),
-            )
-        return ErrorBudget(target, free, moved, tolerance.weights, distortion)
+        pattern = ((frame.distortion.squares - _NOISE) / (_PATTERN - _NOISE)).clip(0, 1)
+        if not self._rules.may_redither:
+            pattern[:] = 1
+        weights = frame.weighing.weights
+        if pattern.any():
+            power = np.float32(np.interp(self._rules.quality, _QUALITIES, _LOOSENING_POWERS))
+            loosening = (1 + pattern * frame.distortion.squares / _FINE_DOTS) ** power
+            weights = weights / loosening[..., None]
+        colors = canvas.colors if canvas else None
+        return ErrorBudget(frame.now.pixels, free, moved, weights, pattern, colors)

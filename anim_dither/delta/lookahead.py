@@ -8,8 +8,9 @@ from itertools import islice
 
 import numpy as np
 
-from anim_dither.delta.cells import Cells, measure_cells
-from anim_dither.model.clip import Frame, Mask, Pixels, packed
+from anim_dither.delta.cells import Cells, Measured, complete, measure
+from anim_dither.model.clip import Frame, Mask, Pixels, differing
+from anim_dither.runtime.workers import Workers
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +18,8 @@ class DistinctFrame:
     """A run of identical source frames.
 
     Attributes:
-        moved: Where it differs from the moment before; everywhere in the first.
-        cells: Its statistics, once they are measured.
+        moved: Where it differs from the distinct frame before; everywhere in the first.
+        cells: Its statistics, if they are needed.
     """
 
     pixels: Pixels
@@ -28,13 +29,10 @@ class DistinctFrame:
     frames: int = 1
     cells: Cells | None = None
 
-    def measured(self) -> "DistinctFrame":
-        return replace(self, cells=measure_cells(self.pixels, self.before, float(self.duration)))
-
 
 @dataclass(frozen=True, eq=False)
 class Lookahead:
-    """A moment and what follows it.
+    """A distinct frame and what follows it.
 
     Attributes:
         following: The next frame; after the last, the first, as in a loop.
@@ -49,28 +47,40 @@ class Lookahead:
 
 def distinct_frames(frames: Iterable[Frame]) -> Iterator[DistinctFrame]:
     """Identical frames merge and add their time."""
-    held: DistinctFrame | None = None
+    run: DistinctFrame | None = None
     for frame in frames:
-        if held is None:
+        if run is None:
             everywhere = np.ones(frame.pixels.shape[:2], np.bool_)
-            held = DistinctFrame(frame.pixels, None, everywhere, frame.duration)
-        elif (moved := packed(frame.pixels) != packed(held.pixels)).any():
-            yield held
-            held = DistinctFrame(frame.pixels, held.pixels, moved, frame.duration)
+            run = DistinctFrame(frame.pixels, None, everywhere, frame.duration)
+        elif (
+            frame.pixels is not run.pixels and (moved := differing(frame.pixels, run.pixels)).any()
+        ):
+            yield run
+            run = DistinctFrame(frame.pixels, run.pixels, moved, frame.duration)
         else:
-            held = replace(held, duration=held.duration + frame.duration, frames=held.frames + 1)
-    if held:
-        yield held
+            run = replace(run, duration=run.duration + frame.duration, frames=run.frames + 1)
+    if run:
+        yield run
 
 
-def look_ahead(moments: Iterator[DistinctFrame], depth: int) -> Iterator[Lookahead]:
-    window = deque(islice(moments, depth + 1))
+def with_cells(frames: Iterable[DistinctFrame], workers: Workers) -> Iterator[DistinctFrame]:
+    def measured(frame: DistinctFrame) -> tuple[DistinctFrame, Measured]:
+        return frame, measure(frame.pixels, frame.before)
+
+    cells = None
+    for frame, found in workers.ahead(measured, frames):
+        cells = complete(found, cells, float(frame.duration))
+        yield replace(frame, cells=cells)
+
+
+def look_ahead(frames: Iterator[DistinctFrame], depth: int) -> Iterator[Lookahead]:
+    window = deque(islice(frames, depth + 1))
     past: deque[Cells] = deque(maxlen=depth)
     first = window[0].pixels
     while window:
         now = window.popleft()
-        future = [*(moment.cells for moment in window if moment.cells), *past]
+        future = [*(frame.cells for frame in window if frame.cells), *past]
         yield Lookahead(now, window[0].pixels if window else first, tuple(future[:depth]))
         if now.cells and now.before is not None:
             past.appendleft(now.cells)
-        window.extend(islice(moments, 1))
+        window.extend(islice(frames, 1))

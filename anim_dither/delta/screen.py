@@ -1,41 +1,96 @@
 """The viewer's screen, replayed from the rectangles and disposals that were really written."""
 
-import numpy as np
+from typing import NamedTuple
 
-from anim_dither.model.clip import Indices, choose
+import numpy as np
+from numpy import uint32, uint64
+from numpy.typing import NDArray
+
+from anim_dither.color.nearest import exact_entries
+from anim_dither.model.clip import Indices, Pixels, Rect, packed
 from anim_dither.model.delta import Patch
+from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
+from anim_dither.runtime.kernel import kernel
+
+
+class Picture(NamedTuple):
+    """Never written to, so it may be kept.
+
+    Attributes:
+        indices: In the current palette. A colour that it lacks has its keep index.
+    """
+
+    colors: Pixels
+    indices: Indices
 
 
 class Screen:
-    """Neither picture is ever written to, so both may be kept.
+    """Both pictures are None before the first frame.
 
     Attributes:
-        shown: What the viewer sees during the latest frame; None before the first.
+        shown: What the viewer sees during the latest frame.
         canvas: What the next frame is drawn on: `shown`, after its disposal.
     """
 
     def __init__(self, palette: Palette) -> None:
-        self._transparent = palette.keep_index or 0
-        self.shown: Indices | None = None
-        self.canvas: Indices | None = None
+        self.palette = palette
+        self.shown: Picture | None = None
+        self.canvas: Picture | None = None
+        self._under: Picture | None = None
 
-    def show(self, patch: Patch | None, shape: tuple[int, ...]) -> Indices:
+    def use(self, palette: Palette) -> None:
+        """The next patch counts in this palette. The colours on the screen stay."""
+        if palette is not self.palette and self.shown and self.canvas:
+            is_same = self.canvas is self.shown
+            self.shown = _in_palette(self.shown, palette)
+            self.canvas = self.shown if is_same else _in_palette(self.canvas, palette)
+        self.palette = palette
+
+    def show(self, patch: Patch | None, shape: tuple[int, ...]) -> Picture:
         """Draw a frame of this (height, width), and return what is seen."""
         if patch is None:
-            assert self.shown is not None, "the first frame must be drawn"
+            assert self.shown, "the first frame must be drawn"
             return self.shown
-        shown = (
-            np.full(shape, self._transparent, np.uint8)
-            if self.canvas is None
-            else self.canvas.copy()
-        )
-        area, drawn = patch.rect.slices, patch.indices
-        if patch.keep_index is not None:
-            drawn = choose(drawn == patch.keep_index, shown[area], drawn)
-        shown[area] = drawn
-        self.shown = self.canvas = shown
-        if patch.erase_after:
-            self.canvas = shown.copy()
-            self.canvas[area] = self._transparent
+        self._under = self._under if patch.restore_before else self.canvas
+        shown = self._erased(self._under, Rect(), shape)
+        table = np.zeros(MAX_COLORS, uint32)  # A transparent entry may have a colour in the file.
+        table[: len(self.palette)] = packed(self.palette.colors) * (self.palette.colors[:, 3] > 0)
+        keep = -1 if patch.keep_index is None else patch.keep_index
+        drawn = np.ascontiguousarray(patch.indices)
+        _draw(drawn, patch.rect, keep, table, packed(shown.colors), shown.indices)
+        self.shown = shown
+        self.canvas = self._erased(shown, patch.rect, shape) if patch.erase_after else shown
         return shown
+
+    def _erased(self, picture: Picture | None, rect: Rect, shape: tuple[int, ...]) -> Picture:
+        """A copy with nothing inside the rectangle; with no picture, nothing anywhere."""
+        nothing = self.palette.keep_index or 0
+        if picture is None:
+            return Picture(np.zeros((*shape, 4), np.uint8), np.full(shape, nothing, np.uint8))
+        copy = Picture(picture.colors.copy(), picture.indices.copy())
+        copy.colors[rect.slices], copy.indices[rect.slices] = 0, nothing
+        return copy
+
+
+def _in_palette(picture: Picture, palette: Palette) -> Picture:
+    return picture._replace(indices=exact_entries(picture.colors, palette, palette.keep_index or 0))
+
+
+@kernel
+def _draw(
+    drawn: Indices,
+    rect: Rect,
+    keep: int,
+    table: NDArray[uint32],
+    colors: NDArray[uint32],
+    indices: Indices,
+) -> None:
+    for row in range(rect.height):
+        y = uint64(rect.top + row)
+        for column in range(rect.width):
+            # Masks and not branches: which pixels are kept cannot be foreseen.
+            x, index = uint64(rect.left + column), drawn[row, column]
+            kept = uint32(-np.int32(index == keep))
+            colors[y, x] = colors[y, x] & kept | table[index] & ~kept
+            indices[y, x] = indices[y, x] & kept | index & ~kept

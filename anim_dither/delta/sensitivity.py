@@ -1,113 +1,141 @@
-"""What an error is worth in bits: more where the picture is smooth, and where it will stay."""
+"""What distortion is worth in bits: more where the picture is smooth, and where it will stay."""
+
+from typing import NamedTuple
 
 import numpy as np
-from numpy import float32
+from numpy import float32, int32, uint64
 from numpy.typing import NDArray
 
-from anim_dither.delta.cells import Cells, Plane
+from anim_dither.delta.cells import Cells
 from anim_dither.model.delta import CELL
-from anim_dither.runtime.kernel import kernel
+from anim_dither.model.palette import Palette
+from anim_dither.model.tuning import few_or_many, small_or_large
+from anim_dither.runtime.kernel import inlined, kernel
 from anim_dither.runtime.simd import Vectors, load, store, vec4
 
-# The dial: the squared error, in a smooth area for one frame, that is traded for one bit.
+# The tolerance at each quality: the squared error, in a smooth area for one frame, that is traded
+# for one bit. It is the Lagrange multiplier of rate-distortion optimisation.
 _QUALITIES = (1, 10, 30, 50, 70, 90, 100)
-_TOLERANCES = (360, 245, 100, 46, 20.5, 7.5, 1)
+_TOLERANCES = (330, 225, 92, 42, 18.8, 5.5, 1)
+# Fewer colours bring larger errors of their own, beside which it is no use to mend small ones.
+_FULL_PALETTE, _COARSENESS_POWER = 200, 0.46
 
-# The numbers below were fitted together, for the fewest bytes at equal SSIMULACRA2 score on
-# filmed, drawn and screen clips. Each has a broad optimum.
-_TEXTURE_HIDING_NOISE = 50  # The variance that hides half of a single pixel's error.
-_DETAIL_SHARE = 0.1  # The part of that error which no texture hides: it is lost detail.
-_VARIANCE_HIDING_BLOTCHES = 125  # The variance that hides half of a blurred error.
-_AXIS_WEIGHTS = (0.9, 0.55, 0.28)  # Of blurred errors, against a single pixel's lightness.
-_REPAINTS_PER_MOTION = (
-    0.4  # At an accumulated_motion of 1, half of a cell is taken to be repainted.
-)
-_MOTION_KEPT = 0.5  # From frame to frame, so that steady drift counts for more than noise.
+# These were fitted together, for the fewest bytes at equal SSIMULACRA2 and Butteraugli scores on
+# filmed, drawn and screen clips. Each has a broad optimum. A pair is for few colours and for many.
+_LIGHTNESS, _RED_GREEN = 0.9, 0.55  # The weights of blurred errors,
+_BLUE_YELLOW, _SMALL_PICTURE_BLUE_YELLOW = (0.4, 0.19), 1.0
+_ONE_PIXEL = (0.7, 0.85)  # and of one pixel's own lightness.
+_REPAINTS_PER_MOTION = float32(0.8)
+# Not all of a cell's persistence counts: what was painted badly can often be painted again.
+_PERSISTENCE_POWER = float32(0.6)
 
 # A small picture is usually seen enlarged, which shows its grain. Errors count for more as its
-# shorter side falls below the first size, and blue-yellow ones, which the eye resolves only
-# coarsely, for much more below the second.
-_FINE_GRAIN_SIDE, _FINE_HUE_SIDE, _SMALLEST_SIDE = 720, 360, 90
+# shorter side falls from the first size to the second.
+_FINE_GRAIN_SIDE, _SMALLEST_SIDE = 720, 90
 _GRAIN_POWER = 1 / 3
 
 _USUAL_SECONDS = 0.1  # A frame that shows longer than this counts as several.
 _MOST_FRAMES_FOR_ONE = 40  # A long pause is not worth an exact copy.
+_MOTION_KEPT = float32(0.5)  # From frame to frame, so that steady drift counts for more than noise.
 
 
-def weigh(now: Cells, future: tuple[Cells, ...], quality: float) -> Vectors:
+class _Sums(NamedTuple):
+    """For each cell, over the frames so far.
+
+    Attributes:
+        motion: The most that has accumulated. At 1, half of the cell is taken to be repainted.
+        persistence: For how many frames what is painted now is seen.
+        sharp, blurred: As in `Cells`, times that.
+        still: A bit for each pixel that is painted now and has not moved since.
+        per_pixel: One over the number that are painted now.
+    """
+
+    motion: NDArray[float32]
+    persistence: NDArray[float32]
+    sharp: NDArray[float32]
+    blurred: NDArray[float32]
+    per_pixel: NDArray[float32]
+    still: NDArray[np.uint16]
+
+
+def weigh(now: Cells, future: tuple[Cells, ...], quality: float, palette: Palette) -> Vectors:
     """`ErrorBudget.weights`, averaged over the frames in which what is painted now will be seen.
 
     So the pixels that a moving object uncovers are painted as the smooth background that they
-    will be, not as the busy edge that they are.
+    will be, not as the busy edge that they are. Only cells that moved get a weight.
     """
+    weights = np.zeros((*now.moved.shape, 4), float32)
+    rows = np.flatnonzero(now.moved.any(axis=1))
+    band = slice(rows[0], rows[-1] + 1)
+    still = now.moved[band].flatten()
+    per_pixel = float32(1) / np.maximum(np.bitwise_count(still), 1).astype(float32)
+    motion, persistence, sharp, blurred = np.zeros((4, len(still)), float32)
+    sums = _Sums(motion, persistence, sharp, blurred, per_pixel, still)
     unit = min(_USUAL_SECONDS, now.seconds, *(cells.seconds for cells in future))
-    accumulated_motion, life, noise, blotches = np.zeros((4, now.texture.size), float32)
-    frozen = now.moved.ravel().copy()
-    pixel_share = float32(1) / np.maximum(np.bitwise_count(frozen), 1).astype(float32)
     for cells in (now, *future):
-        motion = np.zeros_like(life)
-        if cells is not now:
-            motion = cells.motion.ravel()
-            frozen &= ~cells.moved.ravel()
         frames = float32(min(cells.seconds / unit, _MOST_FRAMES_FOR_ONE))
-        seen = cells.texture.ravel(), cells.contrast.ravel(), motion, np.bitwise_count(frozen)
-        _add_frame(*seen, pixel_share, frames, accumulated_motion, life, noise, blotches)
-
-    weights = np.empty((*now.texture.shape, 4), float32)
-    blotches /= life
-    tints = np.sqrt(np.sqrt(blotches))  # Texture hardly hides a wrong hue.
-    worth = np.sqrt(life)  # Not all of its life: what was painted badly can often be painted again.
-    _combine(worth, blotches, tints, noise / life, _by_axis(quality, now), weights)
+        planes = cells.sharp[band].ravel(), cells.blurred[band].ravel(), cells.motion[band].ravel()
+        is_later = cells is not now
+        _add_frame(*planes, cells.moved[band].ravel(), is_later, frames, sums)
+    worth = persistence**_PERSISTENCE_POWER
+    _combine(sums, worth, _by_axis(quality, now, palette), weights[band])
     return weights
 
 
-def _by_axis(quality: float, cells: Cells) -> Vectors:
+def _by_axis(quality: float, cells: Cells, palette: Palette) -> Vectors:
     """The weights for a smooth area that is seen for one frame."""
     tolerance = np.exp(np.interp(quality, _QUALITIES, np.log(_TOLERANCES)))
-    side = max(CELL * min(cells.texture.shape), _SMALLEST_SIDE)
-    grain, hue = max(_FINE_GRAIN_SIDE / side, 1) ** _GRAIN_POWER, max(_FINE_HUE_SIDE / side, 1)
-    lightness, red_green, blue_yellow = _AXIS_WEIGHTS
-    weights = lightness, red_green, blue_yellow * hue, 1
+    colors, shape = len(palette), tuple(CELL * side for side in cells.moved.shape)
+    if not palette.exact:
+        tolerance *= max(_FULL_PALETTE / colors, 1) ** _COARSENESS_POWER
+    grain = max(_FINE_GRAIN_SIDE / max(min(shape), _SMALLEST_SIDE), 1) ** _GRAIN_POWER
+    blue_yellow = few_or_many(colors, *_BLUE_YELLOW)
+    blue_yellow = small_or_large(shape, _SMALL_PICTURE_BLUE_YELLOW, blue_yellow)
+    weights = _LIGHTNESS, _RED_GREEN, blue_yellow, few_or_many(colors, *_ONE_PIXEL)
     return np.asarray(np.multiply(weights, grain / tolerance), float32)
 
 
 @kernel
-def _combine(
-    worth: Plane, blotches: Plane, tints: Plane, noise: Plane, by_axis: Vectors, weights: Vectors
+def _add_frame(
+    sharp: NDArray[float32],
+    blurred: NDArray[float32],
+    motion: NDArray[float32],
+    moved: NDArray[np.uint16],
+    is_later: bool,
+    frames: float32,
+    sums: _Sums,
 ) -> None:
-    for cell in range(len(worth)):
-        shown = vec4(blotches[cell], tints[cell], tints[cell], noise[cell])
-        store(weights, cell, shown * load(by_axis, 0) * worth[cell])
+    """Add how much of each cell lasts until this frame, and how plainly its errors show there."""
+    one = float32(1)
+    if is_later:
+        for cell in range(len(moved)):
+            sums.still[cell] &= ~moved[cell]
+        for cell in range(len(moved)):
+            accumulated = sums.motion[cell] * _MOTION_KEPT + motion[cell] * _REPAINTS_PER_MOTION
+            sums.motion[cell] = max(sums.motion[cell], accumulated)
+    for cell in range(len(moved)):
+        # A pixel whose source stays exactly the same cannot be repainted, whatever is beside it.
+        stuck = float32(_bit_count(sums.still[cell])) * sums.per_pixel[cell]
+        seen = frames * max(stuck, one / (one + sums.motion[cell] * sums.motion[cell]))
+        sums.persistence[cell] += seen
+        sums.sharp[cell] += seen * sharp[cell]
+        sums.blurred[cell] += seen * blurred[cell]
+
+
+@inlined
+def _bit_count(bits: int) -> int32:
+    """Of sixteen bits, by adding neighbouring groups."""
+    pairs = int32(bits - (bits >> 1 & 0x5555))
+    fours = int32((pairs & 0x3333) + (pairs >> 2 & 0x3333))
+    eights = int32(fours + (fours >> 4) & 0x0F0F)
+    return int32(eights + (eights >> 8) & 31)
 
 
 @kernel
-def _add_frame(
-    texture: Plane,
-    contrast: Plane,
-    motion: Plane,
-    frozen_pixels: NDArray[np.uint8],
-    pixel_share: Plane,
-    frames: float32,
-    accumulated_motion: Plane,
-    life: Plane,
-    noise: Plane,
-    blotches: Plane,
-) -> None:
-    """Add how much of each cell lives to this frame, and how plainly its errors show there."""
-    one = float32(1)
-    for cell in range(len(life)):
-        hidden = texture[cell] * float32(1 / _TEXTURE_HIDING_NOISE)
-        noise_shown = one / (one + hidden) + float32(_DETAIL_SHARE)
-        stirred = motion[cell] * noise_shown * float32(_REPAINTS_PER_MOTION)
-        accumulated_motion[cell] = max(
-            accumulated_motion[cell], accumulated_motion[cell] * float32(_MOTION_KEPT) + stirred
-        )
-        # A pixel whose source stays exactly the same cannot be repainted, whatever is beside it.
-        stuck = float32(frozen_pixels[cell]) * pixel_share[cell]
-        alive = frames * max(
-            stuck, one / (one + accumulated_motion[cell] * accumulated_motion[cell])
-        )
-        life[cell] += alive
-        noise[cell] += alive * noise_shown
-        hidden = (texture[cell] + contrast[cell]) * float32(1 / _VARIANCE_HIDING_BLOTCHES)
-        blotches[cell] += alive / (one + hidden)
+def _combine(sums: _Sums, worth: NDArray[float32], by_axis: Vectors, weights: Vectors) -> None:
+    for cell in range(len(worth)):
+        share = float32(1) / sums.persistence[cell]
+        blurred = sums.blurred[cell] * share
+        hue = np.sqrt(np.sqrt(blurred))  # Contrast hardly hides a wrong hue.
+        shown = vec4(blurred, hue, hue, sums.sharp[cell] * share)
+        store(weights, uint64(cell), shown * load(by_axis, 0) * worth[cell])

@@ -1,98 +1,104 @@
-"""The hold: keeping the canvas's cells where repainting them would not be worth its bytes."""
+"""The skip decision: which cells stay as they are, since repainting is not worth its bytes.
 
-from typing import NamedTuple
+This is conditional replenishment. A cell is compared with what it shows, never with the frame
+before, so no error piles up. With few colours the dither's own noise would drown a real change,
+so there a cell is compared with the source that it was painted from.
+
+Rates and gains are in bits a pixel.
+"""
+
+import math
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy import float32
 
-from anim_dither.color.xyb import slopes_at
-from anim_dither.delta.cells import Cells, Plane, as_lightness, cell_pixel
-from anim_dither.model.clip import Indices, Mask, Pixels, packed
-from anim_dither.model.delta import CELL, is_coarse
+from anim_dither.delta.lookahead import DistinctFrame
+from anim_dither.delta.preparation import DitheredFrame, Preparer
+from anim_dither.delta.rules import Rules
+from anim_dither.delta.screen import Screen
+from anim_dither.model.clip import Mask, Pixels, Rect, packed
+from anim_dither.model.delta import CELL, Plane
 from anim_dither.model.palette import Palette
-from anim_dither.runtime.kernel import kernel
-from anim_dither.runtime.simd import Vectors, channels, hsum, lane, load, splat
 
-_TINT_GAIN = 10  # An error that a whole cell shares does not blur away, so it counts many times.
-_REPAINT_BITS = 1.5  # A pixel. Under the real cost: a writer's matcher weighs the close calls.
-_DITHER_LUCK = 1.1  # Two dithers of one colour differ by chance, which is no reason to repaint.
-_FEW_COLORS = 64  # More than this are hardly ever coarse.
+_FEW_COLORS = 64
+# Of repainting, with many colours and with few. Both are under the real rate, since the writer's
+# own search weighs the close calls.
+_RATE, _FEW_COLORS_RATE = 1.35, 0.6
+# Two dithers of one colour differ by chance, which is no reason to repaint. But with a palette of
+# its own, a frame can improve on the canvas, and at these qualities that is worth a try.
+_LUCK = 1.15
+_REFINING_QUALITIES, _REFINING_LUCKS = (70, 90), (1.0, 0.5)
 
-
-class _PaletteTables(NamedTuple):
-    colors: Vectors
-    slopes: Vectors
+# A cell is cheap to repaint among others and dear alone, so it takes these shares of the gains
+# of its neighbours in the row and the column, within these bounds.
+_ROW_SHARE, _COLUMN_SHARE = 0.6, 0.1
+_LEAST_SHARED, _MOST_SHARED = -2.5, 2.0
+# A larger rectangle costs bits even where it is transparent: this many times the root of its area.
+_RECTANGLE_BITS = 13
+_FAINT = 4  # A cell that gains less may be left out for that. It is about a level on a flat area.
 
 
 class SkipDecision:
-    """Cells are compared with what they show, never with the frame before, so no error piles up.
+    def __init__(self, palette: Palette, preparer: Preparer, rules: Rules) -> None:
+        self._palette, self._preparer, self._rules = palette, preparer, rules
+        self._by_drift = len(palette) <= _FEW_COLORS
+        self._painted_from: Pixels | None = None
+        self._latest: tuple[DistinctFrame, Plane] | None = None
 
-    A coarse dither's noise would drown a real change. Its cells are compared with the source that
-    they were painted from instead.
-    """
+    def gain(self, frame: DitheredFrame, screen: Screen) -> Plane | None:
+        """What repainting each cell wins; None if no cell may be skipped."""
+        skipped = self.skipped_distortion(frame, screen)
+        if skipped is None:
+            return None
+        if self._by_drift:
+            return skipped - float32(_FEW_COLORS_RATE)
+        assert frame.distortion
+        luck = _LUCK
+        if frame.palette is not self._palette:
+            luck = float(np.interp(self._rules.quality, _REFINING_QUALITIES, _REFINING_LUCKS))
+        return skipped - frame.distortion.bits * float32(luck) - float32(_RATE)
 
-    def __init__(self, palette: Palette) -> None:
-        self._entries = _PaletteTables(palette.colors.astype(np.float32), slopes_at(palette.colors))
-        self._may_be_coarse = len(palette) <= _FEW_COLORS
-        self._painted_from: NDArray[np.uint32] | None = None
-
-    def distortion(self, source: Pixels, cells: Cells, picture: Indices, weights: Vectors) -> Plane:
-        """What this picture's error is worth in each cell that moved, in bits a pixel."""
-        costs = np.zeros_like(cells.texture)
-        _price(packed(source), cells.moved, picture, None, self._entries, weights, costs)
-        return costs
-
-    def worth_repainting(
-        self, source: Pixels, cells: Cells, shown: Indices, fresh: Plane, weights: Vectors
-    ) -> Mask:
-        """By cell. `fresh` are the distortion of this frame's own dither."""
-        gain = self.distortion(source, cells, shown, weights) - fresh * np.float32(_DITHER_LUCK)
-        if self._painted_from is not None:
-            drift, painted_from = np.zeros_like(gain), self._painted_from
-            _price(packed(source), cells.moved, shown, painted_from, self._entries, weights, drift)
-            gain = np.where(is_coarse(fresh, weights), drift, gain)
-        return gain > _REPAINT_BITS
+    def skipped_distortion(self, frame: DitheredFrame, screen: Screen) -> Plane | None:
+        if not (self._rules.is_lossy and self._rules.keep_still and screen.shown):
+            return None
+        if not (self._latest and self._latest[0] is frame.now):
+            shown = screen.shown.colors if self._painted_from is None else self._painted_from
+            self._latest = frame.now, self._preparer.distortion_of(shown, frame).bits
+        return self._latest[1]
 
     def note_painted(self, source: Pixels, repainted: Mask) -> None:
         if self._painted_from is not None:
-            np.copyto(self._painted_from, packed(source), where=repainted)
-        elif self._may_be_coarse:
-            self._painted_from = packed(source).copy()
+            np.copyto(packed(self._painted_from), packed(source), where=repainted)
+        elif self._by_drift:
+            self._painted_from = source.copy()
 
 
-@kernel
-def _price(
-    source: NDArray[np.uint32],
-    moved: NDArray[np.uint16],
-    picture: Indices,
-    instead: NDArray[np.uint32] | None,
-    entries: _PaletteTables,
-    weights: Vectors,
-    costs: Plane,
-) -> None:
-    """Compare the source with the picture's colours, or with those given instead."""
-    height, width = source.shape
-    rows, columns = costs.shape
-    for row in range(rows):
-        for column in range(columns):
-            if not moved[row, column]:
-                continue
-            sums = squares = splat(0)
-            for down in range(CELL):
-                y = cell_pixel(row, down, height)
-                for across in range(CELL):
-                    x = cell_pixel(column, across, width)
-                    shown = (
-                        load(entries.colors, picture[y, x])
-                        if instead is None
-                        else channels(instead[y, x])
-                    )
-                    error = channels(source[y, x]) - shown
-                    sums += error
-                    squares += error * error
-            tint = splat(0)
-            for channel in range(4):
-                tint += load(entries.slopes, 4 * picture[y, x] + channel) * lane(sums, channel)
-            weight = load(weights, row * columns + column)
-            noise = as_lightness(squares * (1 / CELL**2)) * lane(weight, 3)
-            costs[row, column] = hsum(tint * tint * weight * (_TINT_GAIN / CELL**4)) + noise
+def worth_repainting(gain: Plane, moved: np.ndarray, anyway: Rect) -> Mask:
+    """By cell. `moved` is as in `Cells`, and pixels inside `anyway` are repainted regardless."""
+    shared = np.full((gain.shape[0] + 2, gain.shape[1] + 2), _LEAST_SHARED, float32)
+    np.copyto(shared[1:-1, 1:-1], gain.clip(_LEAST_SHARED, _MOST_SHARED), where=moved > 0)
+    shared[:, [0, -1]] = shared[:, [1, -2]]
+    gain = gain + float32(_ROW_SHARE) * (shared[1:-1, 2:] + shared[1:-1, :-2])
+    gain += float32(_COLUMN_SHARE) * (shared[2:, 1:-1] + shared[:-2, 1:-1])
+    wanted: Mask = (gain > 0) & (moved > 0)
+
+    core = Rect.around(wanted & (gain > _FAINT)).union(_in_cells(anyway))
+    whole = Rect.around(wanted).union(core)
+    if core != whole:
+        inside = np.zeros_like(wanted)
+        inside[core.slices] = True
+        outlying = wanted & ~inside
+        won = gain[outlying] @ np.bitwise_count(moved[outlying])
+        if won < _rectangle_bits(whole) - _rectangle_bits(core):
+            wanted &= inside
+    return wanted
+
+
+def _in_cells(rect: Rect) -> Rect:
+    left, top = rect.left // CELL, rect.top // CELL
+    right, bottom = -(-(rect.left + rect.width) // CELL), -(-(rect.top + rect.height) // CELL)
+    return Rect(left, top, right - left, bottom - top)
+
+
+def _rectangle_bits(cells: Rect) -> float:
+    return _RECTANGLE_BITS * CELL * math.sqrt(cells.width * cells.height)

@@ -1,6 +1,6 @@
 """Riemersma's dither in colour: a short queue of errors, carried along a space-filling curve."""
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,12 +24,15 @@ from anim_dither.model.clip import OPAQUE, Indices, Mask, Pixels, packed
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.kernel import inlined, kernel, noinline
-from anim_dither.runtime.simd import Vectors, load, store
+from anim_dither.runtime.simd import Vectors, load, store, vmax, vmin
 
 # Each step waits for the one before it, so this many tiles take turns to keep the core busy.
 _ABREAST = 32
 # A palette this small is dithered hard enough to smear the colours that lie outside it.
 _COARSE_COLORS = 64
+
+
+_cut_by_name = lru_cache(maxsize=1)(cut_tiles)  # Local palettes share one cutting.
 
 
 class _Walkers(NamedTuple):
@@ -47,9 +50,8 @@ def riemersma(palette: Palette, settings: Settings) -> Ditherer:
     weights = choose_weights(settings, len(lookup.solid))
     gamut = make_gamut(palette) if len(palette) <= _COARSE_COLORS else None
 
-    @lru_cache(maxsize=1)
-    def tiles(height: int, width: int) -> list[TileGroup]:
-        return cut_tiles(width, height, settings.tile, settings.curve)
+    cut = _cut_by_name if isinstance(settings.curve, str) else cut_tiles
+    tiles = lru_cache(maxsize=1)(partial(cut, tile=settings.tile, curve=settings.curve))
 
     def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
         indices = np.zeros(pixels.shape[:2], np.uint8)
@@ -60,7 +62,7 @@ def riemersma(palette: Palette, settings: Settings) -> Ditherer:
             carries=np.empty((_ABREAST, 4), np.float32),
             queues=np.empty((len(weights.values), _ABREAST, 4), np.float32),
         )
-        for corners, path in tiles(*indices.shape):
+        for corners, path in tiles(*indices.shape[::-1]):
             if needed is not None:
                 corners = corners.copy()
                 corners = corners[: _keep_needed(corners, path, needed.ravel())]
@@ -143,7 +145,9 @@ def _remember(
     length, newest = len(queues), weights.values[-1]
     oldest = weights.values[0] if weights.forgets else np.float32(0)
     for tile in range(count):
-        error, place = load(errors, tile) * load(weights.by_axis, 0), slot * _ABREAST + tile
+        error, dead_zone = load(errors, tile), load(weights.dead_zone, 0)
+        error = (error - vmax(vmin(error, dead_zone), dead_zone * -1)) * load(weights.by_axis, 0)
+        place = slot * _ABREAST + tile
         kept = load(carries, tile) - load(queues, place) * oldest
         store(carries, tile, kept * weights.decay + error * newest)
         store(queues, place, error)

@@ -11,7 +11,7 @@ import numpy as np
 from anim_dither.delta import Stability
 from anim_dither.errors import AnimDitherError
 from anim_dither.job.context import Job
-from anim_dither.job.size_limit import Attempt, EncodeParams
+from anim_dither.job.size.limit import Attempt, EncodeParams
 from anim_dither.model.clip import Indices, Rect
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
@@ -44,7 +44,9 @@ def export_atlas(job: Job, clips: list[ScannedClip], path: Path) -> Attempt:
         [scanned.clip for scanned in clips], path.stem, job.reporter.notice
     )
     named = dict(zip(names, clips, strict=True))
-    return job.within_limit(path, partial(_attempt, job, named, shared_cell, path))
+    return job.within_limit(
+        path, partial(_attempt, job, named, shared_cell, path), pixels, doubtful=True
+    )
 
 
 def _attempt(

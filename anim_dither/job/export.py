@@ -9,14 +9,16 @@ from anim_dither.edit.alpha import flatten_alpha
 from anim_dither.edit.geometry import resize
 from anim_dither.edit.timing import limit_rate, resample
 from anim_dither.job.context import Job
-from anim_dither.job.size_limit import Attempt, EncodeParams
+from anim_dither.job.size.limit import Attempt, EncodeParams
+from anim_dither.job.size.original import copied, original_gif
 from anim_dither.job.targets import Target
 from anim_dither.model.limits import check_frame_size
 from anim_dither.model.scan import ClipStats, ScannedClip
-from anim_dither.options.settings import EXACT_QUALITY
+from anim_dither.options.settings import EXACT_QUALITY, Settings
 from anim_dither.palette.files import encode_palette
 from anim_dither.pipeline import encode, scan
-from anim_dither.write import Enlarging, Format, Written
+from anim_dither.write import FORMATS, SEQUENCE, Enlarging, Format, Written
+from anim_dither.write.gif import GIF
 
 
 def export_palette(job: Job, clips: list[ScannedClip], target: Target) -> Attempt:
@@ -31,17 +33,39 @@ def export_palette(job: Job, clips: list[ScannedClip], target: Target) -> Attemp
 
 
 def export_animation(job: Job, scanned: ScannedClip, path: Path, format: Format) -> Attempt:
-    settings, durations = job.settings, scanned.stats.durations
+    original = original_gif(scanned.clip, job.settings) if format is GIF else None
+    if original is None:
+        return _encoded(job, scanned, path, format)
+    # The original fits any limit, so ours has only to be smaller, with nothing given up.
+    ours = _encoded(
+        replace(job, settings=replace(job.settings, max_size=None)), scanned, path, format
+    )
+    if ours.bytes < original.stat().st_size:
+        return ours
+    if copy := copied(job, scanned, original, path):
+        ours.staging.discard()
+        job.reporter.notice(
+            f"{path}: we cannot make {scanned.clip.name} smaller, so this is a copy of it"
+        )
+        return copy
+    if ours.bytes <= (job.settings.max_size or ours.bytes):
+        return ours
+    ours.staging.discard()
+    return _encoded(job, scanned, path, format)
+
+
+def _encoded(job: Job, scanned: ScannedClip, path: Path, format: Format) -> Attempt:
+    settings, stats, durations = job.settings, scanned.stats, scanned.stats.durations
     rate = durations.total() / sum(durations.elements(), Fraction())
     if format.shortest_delay:
         rate = min(rate, 1 / format.shortest_delay)
+    pixels = stats.width * stats.height * durations.total() * settings.scale**2
     return job.within_limit(
         path,
         partial(_attempt, job, scanned, path, format),
+        pixels=pixels if format in FORMATS.values() or format is SEQUENCE else None,
         fps=None if settings.fps or settings.delays or durations.total() == 1 else rate,
-        size=None
-        if settings.width or settings.height
-        else (scanned.stats.width, scanned.stats.height),
+        size=None if settings.width or settings.height else (stats.width, stats.height),
     )
 
 
@@ -54,15 +78,28 @@ def _attempt(
     check_frame_size(str(path), width, height)
     staging = job.staging()
     assert format.writer, "an atlas is exported in its own way"
-    writer = format.writer(
-        job.plan(path, staging, clip, replace(stats, width=width, height=height))
-    )
+    plan = job.plan(path, staging, clip, replace(stats, width=width, height=height))
+    writer = format.writer(replace(plan, fixed_order=_fixes_order(job.settings)))
     if scale > 1:
         writer = Enlarging(writer, scale)
     clip = job.reporter.track(clip, f"writing {path.name}")
-    check = encode(clip, job.palette, job.settings, params.quality, writer, job.workers)
+    check = encode(
+        clip,
+        job.palette,
+        job.settings,
+        params.quality,
+        writer,
+        job.workers,
+        format.limits(str(path)),
+    )
     written = writer.finish()
     return job.result(path, format.name, params, staging, written, (width, height), [check])
+
+
+def _fixes_order(settings: Settings) -> bool:
+    """Whether the user has said anything about which colour has which index."""
+    named = settings.palette, settings.transparent_index
+    return settings.keep_indices or bool(settings.fixed_color) or named != (None, None)
 
 
 def _prepared(

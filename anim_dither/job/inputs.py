@@ -8,7 +8,7 @@ from typing import NamedTuple
 from anim_dither.edit.alpha import fit_alpha
 from anim_dither.edit.spool import spooled
 from anim_dither.job.advice import timed_apart
-from anim_dither.job.forecast import watching_size
+from anim_dither.job.size.forecast import watching_size
 from anim_dither.job.targets import Target, limits_of
 from anim_dither.model.clip import Clip
 from anim_dither.model.palette import Palette

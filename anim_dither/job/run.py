@@ -9,7 +9,7 @@ from anim_dither.job.context import Job
 from anim_dither.job.export import export_animation, export_palette
 from anim_dither.job.guard import Guard
 from anim_dither.job.inputs import Footage, open_clips, scan_inputs
-from anim_dither.job.size_limit import Attempt
+from anim_dither.job.size.limit import Attempt
 from anim_dither.job.targets import Output, Target, find_targets
 from anim_dither.job.video import export_video
 from anim_dither.model.summary import Summary

@@ -8,7 +8,7 @@ from pathlib import Path
 from anim_dither.errors import AnimDitherError
 from anim_dither.job.context import Job
 from anim_dither.job.export import export_animation
-from anim_dither.job.size_limit import Attempt
+from anim_dither.job.size.limit import Attempt
 from anim_dither.model.clip import Clip
 from anim_dither.model.scan import ScannedClip
 from anim_dither.read.paths import IMAGE_SUFFIXES

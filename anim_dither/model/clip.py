@@ -103,6 +103,7 @@ class Clip:
         timed: False when the file gives no durations, so that `--fps` is its rate.
         pivot: That of all its frames, if the input gives one.
         texture_scale: An atlas's `meta.scale`: its pixels for each unit of the game's screen.
+        stream_copy: The temporary file that holds the input, if that came as one stream.
         table: With `--keep-indices`, an indexed input's colour table. Where that repeats a colour,
             the frames show the repeats a few levels off, which tells their indices apart.
     """
@@ -118,6 +119,7 @@ class Clip:
     pivot: Pivot | None = None
     texture_scale: float = 1
     table: Table | None = None
+    stream_copy: Path | None = None
 
     def __iter__(self) -> Generator[Frame, None, None]:
         return self.frames()

@@ -2,25 +2,19 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.model.clip import Indices, Mask, Pixels, Rect
+from anim_dither.model.palette import Palette
 
 CELL = 4
-"""Sensitivity is judged in square cells this many pixels wide."""
+"""Distortion is weighed in square cells this many pixels wide."""
 
-LARGE_FRAME = 2**19
-"""From this many pixels on, a wait is long enough to trade a few percent of bytes for time."""
-
-# A dither whose error is worth this many bits a pixel, or this many squared levels, is coarse.
-_COARSE_BITS, _COARSE_ERROR = 25, 1200
-
-
-def is_coarse(distortion: NDArray[np.float32], weights: NDArray[np.float32]) -> Mask:
-    """The cells whose dots are the look of the palette, not an error. See `ErrorBudget`."""
-    return distortion > np.minimum(weights[..., 3] * _COARSE_ERROR, _COARSE_BITS)
+Plane: TypeAlias = NDArray[np.float32]
+"""One number for each cell."""
 
 
 def to_pixels(cells: Mask, shape: tuple[int, ...]) -> Mask:
@@ -36,18 +30,21 @@ class ErrorBudget:
     Attributes:
         target: The colours that errors are measured against.
         free: The pixels that may differ from the picture. All others must show it exactly.
-        moved: The pixels that the promise of stability would let change: `free`, and those held.
+        moved: The pixels whose source changed: `free`, and those that are skipped.
         weights: (cell rows, cell columns, 4): the bits that a squared unit of error is worth. The
-            first three are for blurred error on each perceptual axis, the last for the lightness
+            first three are for blurred error on each axis of colour, the last for the lightness
             or alpha of one pixel alone.
-        distortion: For each cell, what the dither's own error is worth, in bits a pixel.
+        pattern: For each cell, from 0 to 1: how far the dither's own dots take the target's place.
+            They do where they are the look that was asked for, as in black and white.
+        canvas_colors: What the canvas shows, which may be colours of earlier palettes.
     """
 
     target: Pixels
     free: Mask
     moved: Mask
     weights: NDArray[np.float32]
-    distortion: NDArray[np.float32]
+    pattern: Plane
+    canvas_colors: Pixels | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +60,8 @@ class Delta:
         canvas: What it is drawn on; None for the first frame.
         vanishing: The bounds of the pixels that turn transparent in the next frame.
         freedom: For the package's own writers; None when the picture must be shown exactly.
+        palette: The frame's own, if it does not use the clip's. In `picture` and `canvas`, a colour
+            that stays from an earlier palette has this one's `keep_index`.
     """
 
     picture: Indices
@@ -73,6 +72,7 @@ class Delta:
     canvas: Indices | None = None
     vanishing: Rect = field(default_factory=Rect)
     freedom: ErrorBudget | None = None
+    palette: Palette | None = None
 
     @property
     def indices(self) -> Indices:
@@ -94,9 +94,11 @@ class Patch:
         indices: The rectangle's pixels.
         keep_index: The index that leaves the canvas's pixel alone, if the patch has one.
         erase_after: Whether the rectangle turns transparent when the frame's time is up.
+        restore_before: Whether the frame before is taken back first.
     """
 
     rect: Rect
     indices: Indices
     keep_index: int | None = None
     erase_after: bool = False
+    restore_before: bool = False

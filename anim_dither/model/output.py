@@ -5,6 +5,9 @@ from typing import Literal, NamedTuple, TypeAlias
 AlphaSupport: TypeAlias = Literal["none", "hard", "soft"]
 """No transparency; pixels that are wholly transparent or opaque; or any alpha."""
 
+PaletteChanges: TypeAlias = Literal["none", "screen", "frame"]
+"""A format has one palette; or one whose change recolours the screen; or one for each frame."""
+
 
 class OutputLimits(NamedTuple):
     """One output that holds pictures.
@@ -19,3 +22,4 @@ class OutputLimits(NamedTuple):
     alpha: AlphaSupport
     color_bits: int = 8
     padded: bool = False
+    palette_changes: PaletteChanges = "none"

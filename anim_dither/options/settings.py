@@ -190,6 +190,8 @@ class Settings:
     def __post_init__(self) -> None:
         if self.end is not None and self.end <= (self.start or 0):
             raise SettingsError("`end` is not after `start`, so the time range is empty")
+        if self.local_palettes and self.palette is not None:
+            raise SettingsError("--local-palettes cannot change the colours of --palette; drop one")
         if self.colors is not None and len(set(self.fixed_color)) > self.colors:
             raise SettingsError("`fixed_color` names more colours than `colors` allows; raise it")
 

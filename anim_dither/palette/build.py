@@ -12,7 +12,7 @@ from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.palette.histogram import Histogram
-from anim_dither.palette.kmeans import cluster, load_kmeans
+from anim_dither.palette.kmeans import BY_EFFORT, cluster, load_kmeans
 from anim_dither.runtime.imports import in_background
 
 _DEFAULT_COLORS = MAX_COLORS - 1  # One index is left to mean "unchanged".
@@ -24,7 +24,7 @@ _FLAT_GAP = 3.0  # Flat colours nearer than this are steps of one gradient.
 def make_histogram(settings: Settings) -> Histogram:
     """One that starts to import scikit-learn as soon as k-means is sure to be needed."""
     start_import = None if settings.palette else partial(in_background, load_kmeans)
-    return Histogram(settings.colors or MAX_COLORS, start_import)
+    return Histogram(settings.colors or MAX_COLORS, start_import, settings.effort)
 
 
 def build_palette(histogram: Histogram, settings: Settings) -> Palette:
@@ -38,13 +38,15 @@ def build_palette(histogram: Histogram, settings: Settings) -> Palette:
             return Palette(exact, exact=True)
 
     required = _joined(required, required)
-    room = (settings.colors or _DEFAULT_COLORS) - len(required)
+    most = _DEFAULT_COLORS if settings.local_palettes else MAX_COLORS
+    room = min(settings.colors or _DEFAULT_COLORS, most) - len(required)
     if room < 0:
         raise SettingsError("--fixed-color and transparency need more colours; raise --colors")
     chosen = _flat_colors(histogram, int(room * _FLAT_ENTRIES))
     if room:
         pinned = np.concatenate([required, chosen])
-        chosen = np.concatenate([chosen, cluster(colors, votes, pinned, room - len(chosen))])
+        found = cluster(colors, votes, pinned, room - len(chosen), BY_EFFORT[settings.effort])
+        chosen = np.concatenate([chosen, found])
     return Palette(_joined(required, chosen))
 
 

@@ -3,7 +3,7 @@
 import threading
 from functools import cache
 from importlib import import_module
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,16 +12,38 @@ from threadpoolctl import ThreadpoolController
 from anim_dither.color.nearest import nearest_entries
 from anim_dither.color.xyb import to_colors, to_points
 from anim_dither.palette.refinement import refine
+from anim_dither.palette.seeding import spread_seeds
 from anim_dither.runtime.imports import import_deferring
 from anim_dither.runtime.simd import Vectors
 
 Votes: TypeAlias = NDArray[np.float64]
 
-_MOST_SAMPLES = 20_000  # Fine enough that each entry sees how its colours are spread.
-_KMEANS_SAMPLES = 5000  # About twenty for each entry: k-means only has to make a good start.
+
+class Thoroughness(NamedTuple):
+    """How much time a palette may take.
+
+    Attributes:
+        samples: The colours are summarised in so many, for the refinement,
+        kmeans_samples: and in so many for k-means, which only has to make a good start.
+        seed_tries: Each first centre is the best of so many.
+    """
+
+    samples: int
+    kmeans_samples: int
+    seed_tries: int
+    kmeans_rounds: int
+    refinement_rounds: int
+
+
+BY_EFFORT = {
+    "fast": Thoroughness(8000, 3000, 3, 3, 6),
+    "normal": Thoroughness(16_000, 4000, 7, 6, 14),
+    "best": Thoroughness(40_000, 8000, 12, 20, 30),
+}
+QUICK = Thoroughness(5000, 5000, 3, 2, 4)  # For the many local palettes of one clip.
+
 _SMALLEST_CUBE = 1.5  # About the gap between neighbouring sRGB colours.
 _VOTE_POWER = 0.8  # Below 1, so that large areas do not take every entry.
-_KMEANS_ROUNDS = 8  # The refinement that follows does the rest.
 _SERVED = 2.0  # A pinned entry this near leaves nothing for k-means to do.
 
 # A colour is lost when it is this far from every entry, and this many times as far as is usual.
@@ -60,22 +82,29 @@ def _imported() -> tuple[Any, ThreadpoolController]:
 
 
 def cluster(
-    colors: NDArray[np.uint8], votes: Votes, pinned: NDArray[np.uint8], count: int
+    colors: NDArray[np.uint8],
+    votes: Votes,
+    pinned: NDArray[np.uint8],
+    count: int,
+    how: Thoroughness,
 ) -> NDArray[np.uint8]:
     """Up to `count` colours that, together with the pinned ones, serve the histogram best."""
-    samples, votes = _summarise(to_points(colors), votes, _MOST_SAMPLES)
+    samples, votes = _summarise(to_points(colors), votes, how.samples)
     weights = votes**_VOTE_POWER
     fixed = to_points(pinned)
     unserved = nearest_entries(samples, fixed)[1] > _SERVED**2
-    centres, pulls = _summarise(samples[unserved], weights[unserved], _KMEANS_SAMPLES)
+    centres, pulls = _summarise(samples[unserved], weights[unserved], how.kmeans_samples)
     make_kmeans, threads = load_kmeans()
-    kmeans = make_kmeans(count, n_init=1, max_iter=_KMEANS_ROUNDS, random_state=0)
     # One thread, because the order of a sum changes its last bits, and so the palette.
     with _ONE_AT_A_TIME, threads.limit(limits=1):
         if len(centres) > count:
+            seeds = spread_seeds(centres, pulls, fixed, count, how.seed_tries)
+            kmeans = make_kmeans(count, init=seeds, n_init=1, max_iter=how.kmeans_rounds)
             centres = kmeans.fit(centres, sample_weight=pulls).cluster_centers_
         rescued, centres = _rescue(samples, weights, fixed, centres)
-        centres = refine(samples, weights, np.concatenate([fixed, rescued]), centres)
+        centres = refine(
+            samples, weights, np.concatenate([fixed, rescued]), centres, how.refinement_rounds
+        )
     return to_colors(_made_solid(samples, weights, fixed, np.concatenate([rescued, centres])))
 
 

@@ -132,7 +132,8 @@ def _keeping(copies: dict[Path, StreamCopy], clip: Clip) -> Clip:
         yield from clip.frames()
 
     files = tuple(file for file in clip.files if file not in copies)
-    return replace(clip, frames=frames, files=files)
+    only = clip.files[0] if len(clip.files) == 1 and not files else None
+    return replace(clip, frames=frames, files=files, stream_copy=only)
 
 
 def _mention_shell_order(names: list[str], notify: Notify) -> None:

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
-from typing import Self, TypeVar
+from typing import Generic, Self, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -28,6 +28,13 @@ class Workers:
 
     def __exit__(self, *_: object) -> None:
         self._pool.shutdown(cancel_futures=True)
+
+    def start(self, work: Callable[[T], R], item: T) -> Future[R]:
+        if self.threads > 1:
+            return self._pool.submit(work, item)
+        done: Future[R] = Future()
+        done.set_result(work(item))
+        return done
 
     def each(self, work: Callable[[T], R], parts: Sequence[T]) -> list[R]:
         """Work on all parts of one frame. The caller takes whatever no thread has begun."""
@@ -72,6 +79,23 @@ class Workers:
         if not (started and started[0].done()):
             self._start_deferred()
         return started.popleft().result()
+
+
+class InOrder(Generic[R]):
+    """Work that threads do while the caller goes on. `use` gets the results in order."""
+
+    def __init__(self, workers: Workers, use: Callable[[R], object]) -> None:
+        self._workers, self._use = workers, use
+        self._pending: deque[Future[R]] = deque()
+
+    def add(self, work: Callable[[T], R], item: T) -> None:
+        self._pending.append(self._workers.start(work, item))
+        while self._pending and (len(self._pending) > _MOST_AHEAD or self._pending[0].done()):
+            self._use(self._pending.popleft().result())
+
+    def finish(self) -> None:
+        while self._pending:
+            self._use(self._pending.popleft().result())
 
 
 class Backlog:

@@ -1,5 +1,6 @@
 """`--scale`: any writer, fed with each pixel as a square block."""
 
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -29,6 +30,7 @@ class Enlarging:
                 duration=delta.duration,
                 source_frames=delta.source_frames,
                 vanishing=Rect(*(value * scale for value in delta.vanishing)),
+                palette=delta.palette,
                 canvas=None if delta.canvas is None else self._enlarged(delta.canvas),
             )
         )
@@ -38,7 +40,7 @@ class Enlarging:
         left, top = patch.rect.left, patch.rect.top
         indices = patch.indices[-top % scale :: scale, -left % scale :: scale]
         rect = Rect(-(-left // scale), -(-top // scale), indices.shape[1], indices.shape[0])
-        return Patch(rect, indices, patch.keep_index, patch.erase_after)
+        return replace(patch, rect=rect, indices=indices)
 
     def finish(self) -> Written:
         return self._writer.finish()

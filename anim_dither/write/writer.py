@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 from anim_dither.model.delta import Delta, Patch
-from anim_dither.model.output import AlphaSupport, OutputLimits
+from anim_dither.model.output import AlphaSupport, OutputLimits, PaletteChanges
 from anim_dither.model.palette import Palette
 from anim_dither.runtime.report import Notify
 from anim_dither.runtime.workers import Workers
@@ -23,6 +23,7 @@ class Plan:
         durations: How many frames of the source last how long, known from the first pass.
         plays: 0 is endless.
         effort: How hard to search for a smaller file, as `--effort` names it.
+        fixed_order: Whether the user relies on the index of each colour.
     """
 
     path: Path
@@ -35,6 +36,7 @@ class Plan:
     workers: Workers
     notify: Notify
     effort: str = "normal"
+    fixed_order: bool = True
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ class Format:
         shortest_delay: Faster frames are dropped before the delta stage; 0 keeps them all.
         color_bits: Bits for each of red, green and blue.
         counts_plays: Whether the file can say how often it plays.
+        palette_changes: What `--local-palettes` may do.
     """
 
     name: str
@@ -72,6 +75,7 @@ class Format:
     shortest_delay: Fraction = Fraction(0)
     color_bits: int = 8
     counts_plays: bool = True
+    palette_changes: PaletteChanges = "none"
 
     def limits(self, name: str) -> OutputLimits:
-        return OutputLimits(name, self.alpha, self.color_bits)
+        return OutputLimits(name, self.alpha, self.color_bits, False, self.palette_changes)

@@ -7,7 +7,7 @@ import pytest
 
 from anim_dither import Clip, Frame
 from anim_dither.job import run_job
-from anim_dither.job.forecast import watching_size
+from anim_dither.job.size.forecast import watching_size
 from anim_dither.job.targets import find_targets
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.progress import ProgressReporter

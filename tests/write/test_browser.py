@@ -5,6 +5,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import anim_dither
+from tests.clips import scenes, sprite_over_noise
 from tests.write.playback import in_pillow, random_palette, visible
 
 MILLISECONDS = [20, 100, 30, 1500, 70]
@@ -75,3 +76,12 @@ def test_a_lossy_file_looks_as_it_does_in_pillow(decode, tmp_path, name):
     decoded = decode(tmp_path / name)
     assert_array_equal(np.reshape(decoded["frames"], frames.shape), frames)
     assert decoded["milliseconds"] == milliseconds
+
+
+@pytest.mark.parametrize(
+    ("frames", "options"), [(scenes(3), {"local_palettes": True}), (sprite_over_noise(5), {})]
+)
+def test_local_palettes_and_restored_frames_look_as_in_pillow(decode, tmp_path, frames, options):
+    anim_dither.convert(frames, tmp_path / "a.gif", **options)
+    shown, _ = in_pillow(tmp_path / "a.gif")
+    assert_array_equal(np.reshape(decode(tmp_path / "a.gif")["frames"], shown.shape), shown)

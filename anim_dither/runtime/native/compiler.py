@@ -19,7 +19,7 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _WORD = ir.IntType(64)
 # The fields of numpy's array object, in words after Python's own header. They are its public ABI.
 _DATA, _SHAPE, _STRIDES = (object.__basicsize__ // 8 + field for field in (0, 2, 3))
-_IN_EVERY_PROCESS = ("llvm.", "memset", "memcpy", "memmove")
+_IN_EVERY_PROCESS = ("llvm.", "memset", "memcpy", "memmove", "sqrt")
 
 _helpers: list[object] = []  # Their types hold them only weakly.
 

@@ -1,11 +1,15 @@
 """A function that waits to be compiled."""
 
+import opcode
 import zlib
 from collections.abc import Callable
 from functools import cached_property
+from types import CodeType
 from typing import Any
 
 import numpy as np
+
+_LOAD_GLOBAL = opcode.opmap["LOAD_GLOBAL"]
 
 
 class Helper:
@@ -26,9 +30,15 @@ class Helper:
     def fingerprint(self) -> str:
         """Its code, with every constant and helper that it names, in whatever module."""
         code, names = self.function.__code__, self.function.__globals__
-        used = [_described(names[name]) for name in code.co_names if name in names]
+        used = [_described(names[name]) for name in _globals_of(code) if name in names]
         whole = code.co_code, code.co_consts, code.co_names, used, self.inline
         return f"{zlib.crc32(repr(whole).encode()):08x}"
+
+
+def _globals_of(code: CodeType) -> list[str]:
+    """As `dis.get_instructions` would tell, which is too slow for every start of the command."""
+    steps = zip(code.co_code[::2], code.co_code[1::2], strict=True)
+    return [code.co_names[number >> 1] for operation, number in steps if operation == _LOAD_GLOBAL]
 
 
 def _described(value: object) -> object:

@@ -10,6 +10,7 @@ from anim_dither.formats import flic as layout
 from anim_dither.formats.flic import Chunk
 from anim_dither.model.clip import Indices
 from anim_dither.model.delta import Delta, Patch
+from anim_dither.model.palette import Palette
 from anim_dither.write.flic.chunks import VGA_SIZE, smallest_chunk
 from anim_dither.write.flic.timing import base_delay
 from anim_dither.write.runs import FLIC_RATES, RunMatcher
@@ -36,22 +37,24 @@ class FlicWriter:
         self._warn_of_size()
         self._file = plan.staging.open(plan.path)
         self._file.write(bytes(layout.HEADER.size))
-        self._matcher = RunMatcher(plan.palette, FLIC_RATES, plan.workers)
-        self._first: Indices | None = None
+        self._palette: Palette | None = None
+        self._matcher: RunMatcher | None = None
+        self._first: tuple[Indices, Palette] | None = None
         self._canvas: Indices | None = None
         self._second_offset = 0
         self._frames = 0
         self._time = Fraction(0)
 
     def write(self, delta: Delta) -> Patch | None:
+        palette, colors = delta.palette or self._plan.palette, []
+        if palette is not self._palette:
+            colors = self._colors(palette)
+            self._matcher = RunMatcher(palette, FLIC_RATES, self._plan.workers)
+        assert self._matcher
         picture, _ = self._matcher.match(delta, may_keep=True)
-        chunks = self._change_to(picture)
+        self._write_frame(colors + self._change_to(picture))
         if self._first is None:
-            self._first = picture
-            self._write_frame([self._colors(), *chunks])
-            self._second_offset = self._file.tell()
-        else:
-            self._write_frame(chunks)
+            self._first, self._second_offset = (picture, palette), self._file.tell()
         # Rounding the running time, not each delay, keeps errors from adding up.
         self._time += delta.duration
         frames = max(round(self._time / self._delay), self._frames + 1)
@@ -62,7 +65,9 @@ class FlicWriter:
 
     def finish(self) -> Written:
         assert self._first is not None, "a clip has at least one frame"
-        self._write_frame(self._change_to(self._first))
+        picture, palette = self._first
+        colors = [] if palette is self._palette else self._colors(palette)
+        self._write_frame(colors + self._change_to(picture))
         header = self._header(size=self._file.tell())
         self._file.seek(0)
         self._file.write(header)
@@ -85,12 +90,12 @@ class FlicWriter:
             size, layout.FLC_MAGIC, *picture, _FINISHED, self._ticks, *square_pixels, *offsets
         )
 
-    def _colors(self) -> tuple[Chunk, bytes]:
-        levels = self._plan.palette.colors[:, :3]
+    def _colors(self, palette: Palette) -> list[tuple[Chunk, bytes]]:
+        self._palette, levels = palette, palette.colors[:, :3]
         one_packet = struct.pack("<HxB", 1, len(levels) % 256)
         if self._is_flc:
-            return Chunk.COLOR_256, one_packet + levels.tobytes()
-        return Chunk.COLOR_64, one_packet + (levels >> 2).tobytes()
+            return [(Chunk.COLOR_256, one_packet + levels.tobytes())]
+        return [(Chunk.COLOR_64, one_packet + (levels >> 2).tobytes())]
 
     def _change_to(self, picture: Indices) -> list[tuple[Chunk, bytes]]:
         chunk = smallest_chunk(picture, self._canvas, pairs=self._is_flc)
@@ -116,9 +121,10 @@ FLC = Format(
     alpha="none",
     shortest_delay=layout.FLC_TICK,
     counts_plays=False,
+    palette_changes="screen",
 )
 
-# Six bits widen as in `color.widen_six_bits`, so that 63 is 255. Pillow only shifts, and shows 252.
+# Six bits widen as in `widen_six_bits`, so that 63 is 255. Pillow only shifts, and shows 252.
 FLI = Format(
     "FLI",
     partial(FlicWriter, dialect=_Dialect(layout.FLI_TICK, is_flc=False)),
@@ -126,4 +132,5 @@ FLI = Format(
     shortest_delay=layout.FLI_TICK,
     color_bits=6,
     counts_plays=False,
+    palette_changes="screen",
 )

@@ -1,54 +1,91 @@
-"""Compressing one frame's rectangle, in bands of rows that threads can work on at once."""
+"""Compressing one frame's rectangle, with the matcher that suits it."""
 
-from dataclasses import replace
-from functools import cached_property
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from anim_dither.model.clip import Indices, Mask, Rect
-from anim_dither.model.delta import Delta, ErrorBudget, is_coarse, to_pixels
+from anim_dither.model.clip import Indices, Mask, Rect, choose
+from anim_dither.model.delta import Delta, ErrorBudget
 from anim_dither.model.palette import Palette
 from anim_dither.runtime.workers import Workers
-from anim_dither.write.lzw.codes import Codes, pack_codes
+from anim_dither.write.lzw.codes import Codes, Stream, decode, index_bits_for, joined
 from anim_dither.write.lzw.exact import match_exactly
 from anim_dither.write.lzw.lossy import LossyMatcher
+from anim_dither.write.lzw.thorough import match_thoroughly
 
 # A band starts a new dictionary. With this many changed pixels it would fill several anyway.
 _BAND_PIXELS = 40_000
 _KEPT_PER_CHANGED = 10  # Kept pixels that take as long as one that changed.
 
 
+class Compressed(NamedTuple):
+    """`indices` are as they were written. `keep` is the one that leaves the canvas alone."""
+
+    indices: Indices
+    keep: int | None
+    stream: Stream
+
+
 class Compressor:
-    def __init__(self, palette: Palette, index_bits: int, workers: Workers) -> None:
+    def __init__(self, palette: Palette, workers: Workers, effort: str) -> None:
         self._palette = palette
-        self._index_bits = index_bits
         self._workers = workers
+        self._effort = effort
+        self._lossy: LossyMatcher | None = None
 
-    def compress(self, delta: Delta, rect: Rect, keep: int | None) -> tuple[Indices, bytes]:
-        """The rectangle's indices as they were written, and their LZW bytes."""
-        freedom = delta.freedom and _without_coarse_cells(delta.freedom)
+    def compress(self, delta: Delta, rect: Rect, may_keep: bool) -> Compressed:
+        palette = delta.palette or self._palette
+        keep = palette.keep_index if may_keep else None
+        index_bits = index_bits_for(max(len(palette), (keep or 0) + 1))
+        if delta.freedom:
+            return self._lossily(delta, delta.freedom, palette, rect, keep, index_bits)
+        if may_keep and keep is None:
+            keep = _unused_entry(delta.picture[rect.slices][delta.changed[rect.slices]], palette)
+        if self.is_thorough(delta):
+            return self._thoroughly(delta, rect, keep, index_bits)
+        return self._quickly(delta, rect, keep, index_bits)
 
+    def is_thorough(self, delta: Delta) -> bool:
+        """Whether this delta is written exactly, and by the slow matcher."""
+        is_drawn = (delta.palette or self._palette).exact
+        return not delta.freedom and self._effort != "fast" and (is_drawn or self._effort == "best")
+
+    def _lossily(
+        self,
+        delta: Delta,
+        budget: ErrorBudget,
+        palette: Palette,
+        rect: Rect,
+        keep: int | None,
+        index_bits: int,
+    ) -> Compressed:
+        if not (self._lossy and self._lossy.palette is palette):
+            self._lossy = LossyMatcher(palette, delta.picture.shape, self._effort)
+        match, bands = self._lossy.match, _bands(delta.changed, rect)
+        parts = self._workers.each(lambda band: match(delta, budget, band, keep, index_bits), bands)
+        indices, codes = zip(*parts, strict=True)
+        return Compressed(np.concatenate(indices), keep, joined(codes, index_bits))
+
+    def _quickly(self, delta: Delta, rect: Rect, keep: int | None, index_bits: int) -> Compressed:
         def match(band: Rect) -> tuple[Indices, Codes]:
-            if freedom:
-                return self._lossy.match(delta, freedom, band, keep)
-            may_keep = ~delta.changed[band.slices] & (keep is not None)
-            return match_exactly(delta.picture[band.slices], may_keep, keep or 0, self._index_bits)
+            own = np.ascontiguousarray(delta.picture[band.slices])
+            kept = own if keep is None else choose(~delta.changed[band.slices], np.uint8(keep), own)
+            return match_exactly(kept, own, index_bits)
 
         indices, codes = zip(*self._workers.each(match, _bands(delta.changed, rect)), strict=True)
-        return np.concatenate(indices), pack_codes(codes, self._index_bits)
+        return Compressed(np.concatenate(indices), keep, joined(codes, index_bits))
 
-    @cached_property
-    def _lossy(self) -> LossyMatcher:
-        return LossyMatcher(self._palette, self._index_bits)
+    def _thoroughly(self, delta: Delta, rect: Rect, keep: int | None, bits: int) -> Compressed:
+        own, changed = delta.picture[rect.slices], delta.changed[rect.slices].ravel()
+        stream = match_thoroughly(own.ravel(), changed, keep, bits, self._effort, self._workers)
+        return Compressed(decode(stream, own.shape), keep, stream)
 
 
-def _without_coarse_cells(freedom: ErrorBudget) -> ErrorBudget:
-    """A coarse palette's dots stay where the ditherer put them."""
-    coarse = is_coarse(freedom.distortion, freedom.weights)
-    if not coarse.any():
-        return freedom
-    return replace(freedom, free=freedom.free & to_pixels(~coarse, freedom.free.shape))
+def _unused_entry(indices: Indices, palette: Palette) -> int | None:
+    """A full or kept palette has no index to spare, but few frames paint with all of it."""
+    counts = np.bincount(indices, minlength=len(palette))
+    return None if counts.all() else int(counts.argmin())
 
 
 def _bands(changed: Mask, rect: Rect) -> list[Rect]:

@@ -12,6 +12,7 @@ from numpy import uint64
 from numpy.typing import NDArray
 
 from anim_dither.color.xyb import to_points
+from anim_dither.model.clip import Indices
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
 from anim_dither.runtime.kernel import inlined
@@ -20,7 +21,7 @@ from anim_dither.write.lzw.codes import TABLE_SIZE
 
 LANES = 8
 LIGHTNESS, AXES = 0, 3  # A block has a row for each axis of colour,
-ONWARD, ROWS = 3, 4  # and one for the first block of each string's own continuations.
+CHILDREN, ROWS = 3, 4  # and one for the first block of each string's own continuations.
 UNIT = 16  # Colours are whole sixteenths, so that a block is one line of the CPU's cache.
 KEPT = -32768  # The keep index's lightness. No pixel is near it.
 
@@ -63,7 +64,7 @@ def make_dictionary(palette: Palette, keep: int | None) -> Dictionary:
 
     blocks = np.zeros((MOST_BLOCKS, ROWS, LANES), np.int16)
     colors = np.where(openings[..., None] < 0, _VACANT, points[openings, :AXES])
-    blocks[numbers, :AXES], blocks[numbers, ONWARD] = colors.swapaxes(1, 2), openings + 1
+    blocks[numbers, :AXES], blocks[numbers, CHILDREN] = colors.swapaxes(1, 2), openings + 1
     next_block = np.zeros(MOST_BLOCKS, np.uint16)
     chains = numbers.reshape(-1, OPENING_BLOCKS)
     next_block[chains[:, :-1]] = chains[:, 1:]
@@ -92,9 +93,11 @@ def _points(palette: Palette, keep: int | None) -> Vectors:
 
 def _openings(points: Vectors, solid: NDArray[np.intp], keep: int | None) -> NDArray[np.intp]:
     """For each index: the keep index, itself, and then its nearest; -1 where they run out."""
-    distances = np.square(points[:, None, :3] - points[solid, :3]).sum(axis=2)
-    distances[solid, np.arange(len(solid))] = -1  # Before any other entry of the same colour.
-    near = solid[np.argsort(distances, axis=1, kind="stable")]
+    distances = np.sum([np.square(axis[:, None] - axis[solid]) for axis in points.T[:AXES]], axis=0)
+    # With an entry in its distance's lowest bits, a plain sort will do, which is much quicker.
+    keys = (distances + 1).view(np.int32) & ~255 | solid.astype(np.int32)
+    keys[solid, np.arange(len(solid))] = solid  # Before any other entry of the same colour.
+    near = np.sort(keys, axis=1) & 255
     if keep is not None:
         near = np.insert(near, 0, keep, axis=1)
     count = OPENING_BLOCKS * LANES
@@ -107,10 +110,10 @@ def openings_near(index: int) -> int:
 
 
 @inlined
-def onward(dictionary: Dictionary, place: int) -> int:
+def children_of(dictionary: Dictionary, place: int) -> int:
     """The first block of the continuations of the string at this place."""
     block, lane = _split(place)
-    return int(dictionary.blocks[block][ONWARD, lane])
+    return int(dictionary.blocks[block][CHILDREN, lane])
 
 
 @inlined
@@ -132,7 +135,7 @@ def add_string(dictionary: Dictionary, code: int, prefix: int, spare: int) -> in
             dictionary.next_block[block] = spare
         else:
             block, lane = _split(dictionary.places[uint64(prefix)])
-            dictionary.blocks[block, ONWARD, lane] = spare
+            dictionary.blocks[block, CHILDREN, lane] = spare
         _vacate(dictionary, uint64(spare))
         place, spare = spare * LANES, spare + 1
     dictionary.newest[uint64(prefix)], dictionary.newest[uint64(code)] = place, 0
@@ -150,9 +153,9 @@ def set_last_pixel(dictionary: Dictionary, code: int, index: int) -> None:
 
 
 @inlined
-def spell(dictionary: Dictionary, code: int, indices: NDArray[np.uint8]) -> None:
-    """Fill `indices` with the last pixels of a string."""
-    for at in range(len(indices) - 1, -1, -1):
+def spell(dictionary: Dictionary, code: int, indices: Indices, start: int, end: int) -> None:
+    """Fill `indices[start:end]` with the last pixels of a string."""
+    for at in range(end - 1, start - 1, -1):
         indices[uint64(at)] = dictionary.indices[uint64(code)]
         code = dictionary.prefixes[uint64(code)]
 
@@ -168,4 +171,4 @@ def _vacate(dictionary: Dictionary, block: uint64) -> None:
     for row in range(ROWS):
         lanes = dictionary.blocks[block, row]
         for lane in range(LANES):
-            lanes[lane] = 0 if row == ONWARD else _VACANT
+            lanes[lane] = 0 if row == CHILDREN else _VACANT

@@ -1,67 +1,77 @@
-"""Lossless matching. Its one choice: whether an unchanged pixel takes the keep index."""
+"""Quick lossless matching, for dithered pictures, whose strings are short whatever one tries."""
+
+from typing import TypeAlias
 
 import numpy as np
+from numpy import uint32, uint64
 from numpy.typing import NDArray
 
-from anim_dither.model.clip import Indices, Mask
-from anim_dither.runtime.kernel import inlined, kernel, signed
+from anim_dither.model.clip import Indices
+from anim_dither.runtime.kernel import inlined, kernel
 from anim_dither.write.lzw.codes import RESERVED, TABLE_SIZE, WIDEST, Codes, room_for
 
-_HASH_BITS = 15  # An eighth full, so that a search rarely needs a second probe.
+Number: TypeAlias = int | uint32
+
+# A string that shares its slot with a later one is forgotten. That costs about 1% of the bytes, and
+# spares the loop every branch, which on a dither would be a guess.
+_HASH_BITS = 16
 _GOLDEN_RATIO_BITS = 0x9E3779B1
+_SCRAP = 1 << _HASH_BITS  # A slot for what is not to be stored.
+_EMPTY = 2**32 - 1
 
 
-def match_exactly(
-    picture: Indices, may_keep: Mask, keep: int, index_bits: int
-) -> tuple[Indices, Codes]:
-    """The indices that were written, and their codes."""
-    written, codes = picture.copy(), room_for(picture.size)
-    slots = np.zeros(1 << _HASH_BITS, np.uint32)
-    count = _match(written.ravel(), may_keep.ravel(), keep, 1 << index_bits, slots, codes)
+def match_exactly(first: Indices, second: Indices, index_bits: int) -> tuple[Indices, Codes]:
+    """The indices that were written, and their codes.
+
+    A pixel takes its `second` index only where that alone makes the string go on.
+    """
+    written, codes = np.empty_like(first), room_for(first.size)
+    slots, filled = np.full(_SCRAP + 1, _EMPTY, uint32), np.empty(TABLE_SIZE + 1, uint32)
+    clear = 1 << index_bits
+    count = _match(first.ravel(), second.ravel(), clear, slots, filled, written.ravel(), codes)
     return written, codes[:count]
 
 
 @inlined
-def _find(slots: NDArray[np.uint32], prefix: int, index: int) -> np.uint32:
-    """The slot that holds this string above its code, or else the empty one where it belongs."""
-    key = prefix << 8 | index
-    slot = np.uint32(np.uint32(key * _GOLDEN_RATIO_BITS) >> (32 - _HASH_BITS))
-    while slots[slot] and slots[slot] >> WIDEST != key:
-        slot = np.uint32((slot + 1) & ((1 << _HASH_BITS) - 1))
-    return slot
+def _slot_of(key: uint32) -> uint32:
+    return uint32(uint32(key * _GOLDEN_RATIO_BITS) >> (32 - _HASH_BITS))
+
+
+@inlined
+def _either(is_first: bool, first: Number, second: Number) -> uint32:
+    """Arithmetic, so that the compiler makes no branch of it."""
+    return uint32(second ^ ((first ^ second) & -uint32(is_first)))
 
 
 @kernel
 def _match(
-    indices: Indices, may_keep: Mask, keep: int, clear: int, slots: NDArray[np.uint32], codes: Codes
+    first: Indices,
+    second: Indices,
+    clear: int,
+    slots: NDArray[uint32],
+    filled: NDArray[uint32],
+    written: Indices,
+    codes: Codes,
 ) -> int:
-    count, entries = 0, clear + RESERVED
-    if may_keep[0]:
-        indices[0] = keep
-    string = signed(indices[0])
-    for at in range(1, len(indices)):
-        own = signed(indices[at])
-        index = keep if may_keep[at] else own
-        slot = _find(slots, string, index)
-        if index != own and not slots[slot]:
-            other = _find(slots, string, own)
-            if slots[other]:
-                index, slot = own, other
-        indices[at] = index
-        if slots[slot]:
-            string = signed(slots[slot] & TABLE_SIZE - 1)
-            continue
-        codes[count] = string
-        count += 1
-        if entries < TABLE_SIZE:
-            slots[slot] = (string << 8 | index) << WIDEST | entries
-            entries += 1
-        else:
+    """A slot holds a key above its code. The key is the code of a prefix, above an index."""
+    count, entry, string = 0, clear + RESERVED, uint32(first[0])
+    written[0] = string
+    for at in range(1, len(first)):
+        key, other = uint32(string << 8 | first[at]), uint32(string << 8 | second[at])
+        slot = _slot_of(key)
+        stored, stored_other = slots[slot], slots[_slot_of(other)]
+        goes_on, other_goes_on = stored >> WIDEST == key, stored_other >> WIDEST == other
+        ends = not (goes_on | other_goes_on)
+        written[at] = _either(other_goes_on > goes_on, second[at], first[at])
+        codes[uint64(count)] = string
+        slots[_either(ends, slot, _SCRAP)], filled[uint64(entry)] = key << WIDEST | entry, slot
+        longer = _either(goes_on, stored, stored_other) & TABLE_SIZE - 1
+        string = _either(ends, first[at], longer)
+        count, entry = count + ends, entry + ends
+        if entry == TABLE_SIZE - 1:  # The last code's key could pass for an empty slot.
+            for used in range(clear + RESERVED, entry):
+                slots[filled[uint64(used)]] = _EMPTY
             codes[count] = clear
-            count += 1
-            entries = clear + RESERVED
-            for slot_number in range(len(slots)):
-                slots[slot_number] = 0
-        string = index
+            count, entry = count + 1, clear + RESERVED
     codes[count] = string
     return count + 1

@@ -1,7 +1,11 @@
-"""A beam search for the dictionary string that saves the most bits for its error.
+"""A beam search for the dictionary strings that match the pixels ahead well enough.
 
-It goes down the tree one pixel at a time. Each pixel that a string covers earns what it would cost
-in a later string, and the string pays for its error. Those that fall too far behind are dropped.
+The dictionary is a tree, and the search goes down it one pixel at a time. A string's cost is its
+distortion, in bits. It earns, for each pixel that it covers, what that pixel would cost in a later
+string: a share of a code, and the distortion of the pixel's own dither. Its gain is what it earns
+less what it costs. Strings that fall too far behind the best gain are dropped.
+
+docs/algorithm.md works through an example.
 """
 
 from typing import NamedTuple
@@ -10,57 +14,58 @@ import numpy as np
 from numpy import float32, uint64
 from numpy.typing import NDArray
 
-from anim_dither.runtime.kernel import inlined
+from anim_dither.runtime.kernel import inlined, signed
 from anim_dither.runtime.simd import (
     Vec4,
     Vec8,
     at_most,
     first_bit,
     hmin,
+    hsum,
     if_equal,
     lane,
     load,
     load8,
+    splat,
     splat8,
     store8,
     vmin,
 )
+from anim_dither.write.lzw.coder import LONGEST_RUN, Coder
 from anim_dither.write.lzw.dictionary import (
     AXES,
+    CHILDREN,
     KEPT,
     LANES,
     LIGHTNESS,
-    ONWARD,
-    OPENING_BLOCKS,
     ROWS,
     Dictionary,
-    onward,
+    children_of,
+    openings_near,
 )
+from anim_dither.write.lzw.tuning import FIXED_RATE, LEAF_BONUS, TO_RIGHT
 from anim_dither.write.lzw.window import (
+    CANVAS,
+    DITHERED,
     HORIZON,
     OWN_LIGHTNESS,
-    PRICE,
+    RATE,
     TARGET,
-    TO_RIGHT,
-    UNDER,
     WEIGHT,
+    Band,
     Window,
+    prepare,
     slot_of,
+    wanted_at,
 )
 
-# How many bits a string may trail the best, and how many at its first pixel. Wider searches take
-# a fifth longer and save about 2% of the bytes.
-_SLACKS = float32(3), float32(2)
-_HURRIED_SLACKS = float32(2), float32(1.2)  # For large frames: about 3% more bytes.
-_FLICKER = float32(0.2)  # The share of a price that only keeping earns. It curbs shimmer.
-
-_WIDEST = 64 // LANES  # The blocks of one length that may go on: a bit for each string in a word.
-_COST = AXES  # A trail has a row for each axis, and this one.
-_TRAIL_LENGTH = HORIZON * _WIDEST + 3
+_MOST_WIDTH = 64 // LANES  # Blocks of one length: a bit for each of their strings fits in a word.
+_COST = AXES  # A beam has a row for each axis, and this one.
+_BEAM_BLOCKS = HORIZON * _MOST_WIDTH + 3
 
 
-class Trail(NamedTuple):
-    """The blocks that one search has kept, in order. A state is `number * LANES + lane`.
+class Beam(NamedTuple):
+    """The blocks of strings that one search has kept, in order. A state is one of those strings.
 
     Attributes:
         rows: (row, state), flat. An axis's row has what the next pixel should be on that axis.
@@ -69,58 +74,68 @@ class Trail(NamedTuple):
 
     rows: NDArray[np.float32]
     blocks: NDArray[np.uint16]
-    slack: float32
-    first_slack: float32
 
 
-def make_trail(hurried: bool) -> Trail:
-    rows = np.empty((_COST + 1) * _TRAIL_LENGTH * LANES, np.float32)
-    return Trail(
-        rows, np.empty(_TRAIL_LENGTH, np.uint16), *(_HURRIED_SLACKS if hurried else _SLACKS)
-    )
+def make_beam() -> Beam:
+    rows = np.empty((_COST + 1) * _BEAM_BLOCKS * LANES, float32)
+    return Beam(rows, np.empty(_BEAM_BLOCKS, np.uint16))
 
 
 @inlined
-def best_string(
-    dictionary: Dictionary,
-    window: Window,
-    trail: Trail,
-    at: int,
-    reach: int,
-    block: int,
-    carry: Vec4,
-    to_beat: float,
-) -> tuple[int, int]:
-    """The code and the number of pixels from `at`, of a string that goes on through `block`.
+def search(
+    band: Band, coder: Coder, window: Window, beam: Beam, at: int, carry: Vec4
+) -> tuple[int, int, int]:
+    """The best string from `at`, to which the pixel before hands the error `carry`.
 
-    The number is at most `reach`, and is 0 if no string gains as much as `to_beat`.
+    Returns its code, where the run of idle pixels ends that it opens with, and where it ends.
     """
-    wanted = load(window.pixels, slot_of(window, at) + TARGET) + carry
-    for axis in range(AXES):
-        trail.rows[_place(axis, 0)] = lane(wanted, axis)
-    # The search starts from a string with no cost in block 0, which is otherwise unused.
-    trail.rows[_place(_COST, 0)], trail.blocks[0], dictionary.blocks[0, ONWARD, 0] = 0, 0, block
-    alive, first, end = 1, 0, 1  # A bit for each state, from block `first` of the trail on.
-    earned, best_gain = float32(0), float32(to_beat)
-    best_length, best_first, best_cost = 0, 0, float32(0)
+    dictionary, limits, left = coder.dictionary, window.tuning.search, len(coder.written) - at
+    run, most = 0, min(coder.counters[LONGEST_RUN], left)
+    while run < most and band.idle[uint64(at + run)]:
+        run += 1
+    if run >= limits.shortest_skip:
+        code, carry, best_gain = signed(coder.keep_runs[uint64(run)]), splat(0), float32(0)
+        block = children_of(dictionary, dictionary.places[uint64(code)])
+    else:
+        code, run, best_gain = 0, 0, float32(-np.inf)
+        block = openings_near(band.dithered[uint64(at)])
+    at += run
+    if not block or run == left:
+        return code, at, at
 
-    for length in range(1, min(HORIZON, reach) + 1):
-        pixel = slot_of(window, at + length - 1)
-        following = load(window.pixels, slot_of(window, at + length) + TARGET)
-        earned += lane(load(window.pixels, pixel + UNDER), PRICE)
-        ceiling = earned - best_gain + trail.slack
+    # The search starts from a string with no cost in block 0, which is otherwise unused.
+    prepare(window, band, dictionary.points, at)
+    wanted = wanted_at(window, at) + carry
+    for axis in range(AXES):
+        beam.rows[_place(axis, 0)] = lane(wanted, axis)
+    beam.rows[_place(_COST, 0)], beam.blocks[0], dictionary.blocks[0, CHILDREN, 0] = 0, 0, block
+    alive, first, end = 1, 0, 1  # A bit for each state, from block `first` of the beam on.
+    length, reach, earned = 0, min(HORIZON, left - run), float32(0)
+    best_length, best_first, best_cost = 0, 0, float32(0)
+    while alive and length < reach:
+        pixel = slot_of(at + length)
+        length += 1
+        prepare(window, band, dictionary.points, at + length)
+        following = wanted_at(window, at + length)
+        # The dither's own pixels are the yardstick: `wanted` follows them as a state would.
+        error = wanted - load(window.pixels, pixel + DITHERED)
+        earned += hsum(error * error * load(window.pixels, pixel + WEIGHT))
+        earned += lane(load(window.pixels, pixel + CANVAS), RATE)
+        wanted = following + error * load(window.tuning.shares, TO_RIGHT)
+
+        ceiling = earned - best_gain + limits.slack
         parents, first, costs, survivors = first * LANES, end, splat8(np.inf), 0
         while alive:
             state = parents + first_bit(alive)
             alive &= alive - 1
-            block = onward(dictionary, _place_in_dictionary(trail, state))
+            block = children_of(dictionary, _place_in_dictionary(beam, state))
             while True:
-                cost = _price(dictionary, block, window, pixel, following, trail, state, end)
+                cost = _extend(dictionary, block, window, pixel, following, beam, state, end)
                 costs, close = vmin(costs, cost), at_most(cost, ceiling)
-                survivors |= (close & ~_dead_ends(dictionary, block)) << (end - first) * LANES
+                survivors |= (close & ~_leaves(dictionary, block)) << (end - first) * LANES
                 end += close != 0  # A block with nothing close is overwritten by the next.
-                block = int(dictionary.next_block[uint64(block)])
-                if end - first == _WIDEST:
+                block = signed(dictionary.next_block[uint64(block)])
+                if end - first == limits.width:
                     block = alive = 0
                 if not block:
                     break
@@ -128,80 +143,84 @@ def best_string(
         if earned - cheapest >= best_gain:
             best_gain, best_cost = earned - cheapest, cheapest
             best_length, best_first = length, first
-        if ceiling == np.inf:  # The first pixel had nothing to be compared with.
-            survivors &= _cheap_openings(trail, first, cheapest + trail.first_slack)
+        if end - first > 1 or length == 1:
+            spread = limits.spread if length > 1 else limits.first_spread
+            survivors &= _costing_at_most(beam, first, end, cheapest + spread)
         alive = survivors
-        if not alive:
-            break
+    if best_length:
+        code = _code_of(dictionary, beam, best_first, best_cost)
+    return code, at, at + best_length
 
-    return (_code_of(dictionary, trail, best_first, best_cost) if best_length else 0), best_length
+
+@inlined
+def _code_of(dictionary: Dictionary, beam: Beam, number: int, cost: float32) -> int:
+    """The first string, from this block of the beam on, that has this cost."""
+    while True:
+        lanes = at_most(_row(beam, _COST, number), cost)
+        if lanes:
+            place = _place_in_dictionary(beam, number * LANES + first_bit(lanes))
+            return signed(dictionary.codes[uint64(place)])
+        number += 1
 
 
 @inlined
 def _place(row: int, state: int) -> uint64:
-    return uint64(row * _TRAIL_LENGTH * LANES + state)
+    return uint64(row * _BEAM_BLOCKS * LANES + state)
 
 
 @inlined
-def _row(trail: Trail, row: int, number: int) -> Vec8:
-    return load8(trail.rows, row * _TRAIL_LENGTH + number)
+def _row(beam: Beam, row: int, number: int) -> Vec8:
+    return load8(beam.rows, row * _BEAM_BLOCKS + number)
 
 
 @inlined
-def _place_in_dictionary(trail: Trail, state: int) -> int:
-    return int(trail.blocks[uint64(state) // uint64(LANES)]) * LANES + (state & LANES - 1)
+def _place_in_dictionary(beam: Beam, state: int) -> int:
+    return signed(beam.blocks[uint64(state) // uint64(LANES)]) * LANES + (state & LANES - 1)
 
 
 @inlined
-def _dead_ends(dictionary: Dictionary, block: int) -> int:
-    return at_most(load8(dictionary.blocks, block * ROWS + ONWARD), 0)
+def _leaves(dictionary: Dictionary, block: int) -> int:
+    """A bit for each string of the block that nothing continues."""
+    return at_most(load8(dictionary.blocks, block * ROWS + CHILDREN), 0)
 
 
 @inlined
-def _cheap_openings(trail: Trail, first: int, ceiling: float32) -> int:
+def _costing_at_most(beam: Beam, first: int, end: int, ceiling: float32) -> int:
     states = 0
-    for number in range(OPENING_BLOCKS):
-        states |= at_most(_row(trail, _COST, first + number), ceiling) << number * LANES
+    for number in range(first, end):
+        states |= at_most(_row(beam, _COST, number), ceiling) << (number - first) * LANES
     return states
 
 
 @inlined
-def _price(
+def _extend(
     dictionary: Dictionary,
     block: int,
     window: Window,
     pixel: int,
     following: Vec4,
-    trail: Trail,
+    beam: Beam,
     state: int,
     number: int,
 ) -> Vec8:
-    """Put a block of the state's continuations on the trail, and return their costs."""
-    weight, under = load(window.pixels, pixel + WEIGHT), load(window.pixels, pixel + UNDER)
+    """Put a block of the state's children on the beam, and return their costs."""
+    weight, canvas = load(window.pixels, pixel + WEIGHT), load(window.pixels, pixel + CANVAS)
     own = lane(load(window.pixels, pixel + TARGET), OWN_LIGHTNESS)
     lightness = load8(dictionary.blocks, block * ROWS + LIGHTNESS)
-    alone = if_equal(lightness, KEPT, lane(under, LIGHTNESS), lightness) - own
-    flicker = if_equal(lightness, KEPT, 0, lane(under, PRICE) * _FLICKER)
-    cost: Vec8 = flicker + trail.rows[_place(_COST, state)]
-    cost += alone * lane(weight, OWN_LIGHTNESS) * alone
+    flicker = (lane(canvas, RATE) - float32(FIXED_RATE)) * window.tuning.flicker
+    bonus = if_equal(load8(dictionary.blocks, block * ROWS + CHILDREN), 0, LEAF_BONUS, 0)
+    rates = if_equal(lightness, KEPT, 0, flicker) - bonus + beam.rows[_place(_COST, state)]
+    alone = if_equal(lightness, KEPT, lane(canvas, LIGHTNESS), lightness) - own
+    # Two sums side by side, since each step of a search waits for this one.
+    one, other = rates, alone * lane(weight, OWN_LIGHTNESS) * alone
     for axis in range(AXES):
         painted = load8(dictionary.blocks, block * ROWS + axis)
-        shown = if_equal(lightness, KEPT, lane(under, axis), painted)
-        error = splat8(trail.rows[_place(axis, state)]) - shown
-        cost += error * lane(weight, axis) * error
-        wanted = error * TO_RIGHT[axis] + lane(following, axis)
-        store8(trail.rows, axis * _TRAIL_LENGTH + number, wanted)
-    store8(trail.rows, _COST * _TRAIL_LENGTH + number, cost)
-    trail.blocks[uint64(number)] = block
+        shown = if_equal(lightness, KEPT, lane(canvas, axis), painted)
+        error = splat8(beam.rows[_place(axis, state)]) - shown
+        one, other = other, one + error * lane(weight, axis) * error
+        wanted = error * window.tuning.shares[TO_RIGHT, axis] + lane(following, axis)
+        store8(beam.rows, axis * _BEAM_BLOCKS + number, wanted)
+    cost: Vec8 = one + other
+    store8(beam.rows, _COST * _BEAM_BLOCKS + number, cost)
+    beam.blocks[uint64(number)] = block
     return cost
-
-
-@inlined
-def _code_of(dictionary: Dictionary, trail: Trail, number: int, cost: float32) -> int:
-    """The first string, from this block of the trail on, that has this cost."""
-    while True:
-        lanes = at_most(_row(trail, _COST, number), cost)
-        if lanes:
-            place = _place_in_dictionary(trail, number * LANES + first_bit(lanes))
-            return int(dictionary.codes[uint64(place)])
-        number += 1

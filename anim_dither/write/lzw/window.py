@@ -1,7 +1,7 @@
-"""The stretch of a band that the lossy matcher is working on, and what each pixel there aims at.
+"""The pixels that the lossy search is working on: what each aims at, and what errors there cost.
 
-Error is carried right and down, as in error diffusion. So a string pays for its blurred error,
-and one that makes up for its neighbours is cheaper than one that adds to them.
+Error is carried right and down, as in error diffusion. So a string pays for its blurred error, and
+one that makes up for its neighbours is cheaper than one that adds to them.
 """
 
 from typing import NamedTuple
@@ -10,147 +10,160 @@ import numpy as np
 from numpy import float32, uint64
 from numpy.typing import NDArray
 
-from anim_dither.color.xyb import perceive_many
+from anim_dither.color.xyb import perceive, perceive_many
 from anim_dither.model.clip import Indices, Mask, Rect, packed
 from anim_dither.model.delta import CELL, Delta, ErrorBudget
-from anim_dither.runtime.kernel import inlined
-from anim_dither.runtime.simd import Vec4, Vectors, lane, load, store, vec4
+from anim_dither.runtime.kernel import inlined, noinline, signed
+from anim_dither.runtime.simd import Vec4, Vectors, lane, load, splat, store, vec4
 from anim_dither.write.lzw.codes import NO_KEEP
 from anim_dither.write.lzw.dictionary import UNIT
+from anim_dither.write.lzw.tuning import FIXED_RATE, TO_BELOW, TO_BELOW_LEFT, TO_RIGHT, Tuning
 
-HORIZON = 512  # The most pixels that one search looks ahead. Few strings are longer.
+HORIZON = 448  # The most pixels that one search looks ahead. Few strings are longer.
+_CHUNK = 32  # Pixels are prepared so many at a time, and only where a search comes.
+_RING = 512  # Holds the horizon and a chunk.
 
-# A pixel in the window is three vectors, in `UNIT`s: what it aims at, what errors there are worth,
-# and the canvas's colour. The first two end with its own lightness, the last with its price.
-TARGET, WEIGHT, UNDER, PIXEL = range(4)
-OWN_LIGHTNESS = PRICE = 3
-
-# The bits that a string earns by covering a pixel. A free one adds the error of its own dither.
-_FREE_PRICE, _HELD_PRICE = 3.5, 0.7
+# A pixel in the window is four vectors, in `UNIT`s: what it aims at, what errors there are worth,
+# the canvas's colour, and the dither's. The last lane has to do with the pixel's own lightness,
+# except in the canvas's, where it is the rate: the bits that the pixel would take in a later code.
+TARGET, WEIGHT, CANVAS, DITHERED, _PIXEL = range(5)
+OWN_LIGHTNESS = RATE = 3
 _EXACT = 1e6  # As a weight, it allows no other colour.
 
-# The share of an error that each neighbour takes, by axis. The sum stays under 1, or a colour that
-# the palette cannot mix would pile up. Blue-yellow passes on less: it turns into coloured speckle.
-TO_RIGHT = (0.5, 0.5, 0.43)
-_TO_BELOW = (0.2, 0.2, 0.17)
-_TO_BELOW_LEFT = (0.15, 0.15, 0.13)
+_OPENED, _CARRIED = range(2)  # A window's counters: how far pixels are ready, and errors reach.
 
 
 class Band(NamedTuple):
     """Rows of a delta. Indices and masks are flat, in the order that LZW takes the pixels.
 
     Attributes:
-        target, weights, distortion: For the whole frame, as in `ErrorBudget`.
-        under: What keeping a pixel would show; the keep index itself where that is a hole.
+        target, canvas_colors, weights, pattern: For the whole frame, as in `ErrorBudget`.
+        canvas: What keeping a pixel would show; the keep index where the palette lacks that.
         idle: Pixels that can only stay as they are.
     """
 
     rect: Rect
     keep: int
     target: NDArray[np.uint32]
+    canvas_colors: NDArray[np.uint32]
     weights: Vectors
-    distortion: NDArray[np.float32]
+    pattern: NDArray[float32]
     dithered: Indices
-    under: Indices
+    canvas: Indices
     free: Mask
     idle: Mask
 
 
 class Window(NamedTuple):
-    """A ring of pixels, indexed by the low bits of a position in the band; and room for a row."""
+    """Two rings, indexed by the low bits of a position in the band.
+
+    Attributes:
+        errors: What each pixel is handed from the row above.
+    """
 
     pixels: Vectors
-    columns: NDArray[np.uint32]
-    colors: NDArray[np.uint32]
-    points: Vectors
+    errors: Vectors
+    tuning: Tuning
+    counters: NDArray[np.int64]
+    chunk: Vectors
 
 
-def cut_band(delta: Delta, freedom: ErrorBudget, rect: Rect, keep: int | None) -> Band:
-    dithered, free = delta.picture[rect.slices].ravel(), freedom.free[rect.slices].ravel()
-    under = (
-        np.full_like(dithered, keep or 0)
-        if delta.canvas is None
-        else delta.canvas[rect.slices].ravel()
-    )
-    idle = (under == dithered) & ~free & (keep is not None)
-    frame = packed(freedom.target), freedom.weights, freedom.distortion.ravel()
-    return Band(rect, NO_KEEP if keep is None else keep, *frame, dithered, under, free, idle)
+def cut_band(delta: Delta, budget: ErrorBudget, rect: Rect, keep: int | None) -> Band:
+    dithered, free = delta.picture[rect.slices].ravel(), budget.free[rect.slices].ravel()
+    if delta.canvas is None:
+        canvas = np.full_like(dithered, keep or 0)
+    else:
+        canvas = delta.canvas[rect.slices].ravel()
+    idle = (canvas == dithered) > free if keep is not None else np.zeros_like(free)
+    colors = np.empty((0, 0, 4), np.uint8) if budget.canvas_colors is None else budget.canvas_colors
+    frame = packed(budget.target), packed(colors), budget.weights, budget.pattern.ravel()
+    return Band(rect, NO_KEEP if keep is None else keep, *frame, dithered, canvas, free, idle)
 
 
-def make_window(width: int) -> Window:
-    size = 1 << (HORIZON + 2 * width + 2).bit_length()
-    columns, colors = np.empty((2, width), np.uint32)
-    pixels, points = np.zeros((size, PIXEL, 4), np.float32), np.empty((width, 4), np.float32)
-    return Window(pixels, columns, colors, points)
+def make_window(width: int, tuning: Tuning) -> Window:
+    pixels, chunk = np.zeros((_RING, _PIXEL, 4), float32), np.empty((_CHUNK, 4), float32)
+    errors = np.zeros((1 << (width + _RING).bit_length(), 4), float32)
+    return Window(pixels, errors, tuning, np.zeros(2, np.int64), chunk)
 
 
 @inlined
-def slot_of(window: Window, at: int) -> int:
+def slot_of(at: int) -> int:
     """The number of a pixel's first vector."""
-    return (at & (len(window.pixels) - 1)) * PIXEL
+    return (at & _RING - 1) * _PIXEL
 
 
 @inlined
-def advance(window: Window, band: Band, opened: int, at: int, points: Vectors) -> int:
-    """Open the rows that a string from `at` can touch, and return how many are now open."""
-    width = band.rect.width
-    while opened < band.rect.height and opened * width <= at + HORIZON + width:
-        if (opened + 1) * width > at:  # Rows that were skipped whole need nothing.
-            _open_row(window, band, opened, points)
-        opened += 1
-    return opened
+def wanted_at(window: Window, at: int) -> Vec4:
+    """A pixel's target, with the error from above."""
+    above = load(window.errors, at & len(window.errors) - 1)
+    return load(window.pixels, slot_of(at) + TARGET) + above
 
 
 @inlined
-def _open_row(window: Window, band: Band, row: int, points: Vectors) -> None:
-    """A pixel that is not free aims at what it shows, so it adds no error of its own."""
-    left, top, width, _ = band.rect
-    start, free = row * width, 0
-    dithered, under, is_free = band.dithered[start:], band.under[start:], band.free[start:]
-    colors = band.target[top + row, left:]
-    for column in range(width):
-        slot, canvas = slot_of(window, start + column), load(points, under[column])
-        store(window.pixels, slot + TARGET, load(points, dithered[column]))
-        store(window.pixels, slot + WEIGHT, vec4(0, 0, 0, _EXACT))
-        store(window.pixels, slot + UNDER, _ending_with(canvas, _HELD_PRICE))
-        window.columns[uint64(free)], window.colors[uint64(free)] = column, colors[column]
-        free += is_free[column]
+def prepare(window: Window, band: Band, points: Vectors, at: int) -> None:
+    """Make sure that this pixel is in the window."""
+    if window.counters[_OPENED] <= at < len(band.free):
+        window.counters[_OPENED] = _open_chunk(window, band, points, at)
 
-    perceive_many(window.colors, free, window.points)
-    first_cell = (top + row) // CELL * band.weights.shape[1]
-    for number in range(free):
-        column, point = window.columns[number], load(window.points, number) * UNIT
-        slot, cell = slot_of(window, start + column), first_cell + (left + column) // CELL
-        canvas, price = (
-            load(window.pixels, slot + UNDER),
-            band.distortion[uint64(cell)] + float32(_FREE_PRICE),
-        )
-        store(window.pixels, slot + TARGET, _ending_with(point, lane(point, 0)))
-        store(window.pixels, slot + WEIGHT, load(band.weights, cell) * (1 / UNIT**2))
-        store(window.pixels, slot + UNDER, _ending_with(canvas, price))
+
+@noinline
+def _open_chunk(window: Window, band: Band, points: Vectors, start: int) -> int:
+    """Returns where it ends. A pixel that is not free aims at what it shows, exactly."""
+    row = uint64(start) // uint64(band.rect.width)
+    column = start - signed(row) * band.rect.width
+    count, y, left = (
+        min(_CHUNK, band.rect.width - column),
+        band.rect.top + signed(row),
+        band.rect.left + column,
+    )
+    perceive_many(band.target[y, left:], count, window.chunk)
+    first_cell = y // CELL * band.weights.shape[1]
+    for step in range(count):
+        at, slot = uint64(start + step), slot_of(start + step)
+        cell, is_free = uint64(first_cell + (left + step) // CELL), float32(band.free[at])
+        dithered, canvas = load(points, band.dithered[at]), load(points, band.canvas[at])
+        if band.canvas[at] == band.keep and band.free[at]:
+            color = band.canvas_colors[y, left + step] if len(band.canvas_colors) else 0
+            canvas = perceive(color) * UNIT if color else canvas  # Of an earlier palette.
+        source = load(window.chunk, step) * UNIT
+        share = is_free * (float32(1) - band.pattern[cell])
+        target = dithered + (_ending_with(source, lane(source, 0)) - dithered) * share
+        weight = load(band.weights, cell) * (is_free * float32(1 / UNIT**2))
+        rate = float32(FIXED_RATE) + (window.tuning.search.rate - float32(FIXED_RATE)) * is_free
+        store(window.pixels, slot + TARGET, target)
+        store(window.pixels, slot + WEIGHT, weight + vec4(0, 0, 0, _EXACT) * (float32(1) - is_free))
+        store(window.pixels, slot + CANVAS, _ending_with(canvas, rate))
+        store(window.pixels, slot + DITHERED, dithered)
+    return start + count
 
 
 @inlined
-def _ending_with(vector: Vec4, last: float) -> Vec4:
+def _ending_with(vector: Vec4, last: float | float32) -> Vec4:
     return vec4(lane(vector, 0), lane(vector, 1), lane(vector, 2), last)
 
 
 @inlined
-def carry_errors(
-    window: Window, band: Band, start: int, written: Indices, carry: Vec4, points: Vectors
-) -> Vec4:
-    """Hand the errors of the pixels written from `start` down, and return what goes right."""
-    for step in range(len(written)):
-        at, index = start + step, int(written[step])
-        shown = index + (band.under[uint64(at)] - index) * (index == band.keep)
-        error = load(window.pixels, slot_of(window, at) + TARGET) - load(points, shown) + carry
-        carry = _share(error, TO_RIGHT)
-        for reach, shares in ((-1, _TO_BELOW_LEFT), (0, _TO_BELOW)):
-            below = slot_of(window, at + band.rect.width + reach) + TARGET
-            store(window.pixels, below, load(window.pixels, below) + _share(error, shares))
-    return carry
+def pass_over(window: Window, start: int, end: int) -> None:
+    """Kept pixels drop the errors that they were handed."""
+    for at in range(start, min(end, window.counters[_CARRIED])):
+        store(window.errors, at & len(window.errors) - 1, 0)
 
 
 @inlined
-def _share(error: Vec4, shares: tuple[float, float, float]) -> Vec4:
-    return error * vec4(shares[0], shares[1], shares[2], 0)
+def diffuse(
+    window: Window, band: Band, points: Vectors, written: Indices, start: int, end: int, carry: Vec4
+) -> Vec4:
+    """Hand the errors of these written pixels down, and return what goes right."""
+    ring, width, shares = len(window.errors) - 1, band.rect.width, window.tuning.shares
+    for at in range(start, end):
+        index = written[uint64(at)]
+        painted, kept = load(points, index), load(window.pixels, slot_of(at) + CANVAS)
+        error = wanted_at(window, at) + carry - (kept if index == band.keep else painted)
+        store(window.errors, at & ring, splat(0))
+        carry, below_left = error * load(shares, TO_RIGHT), at + max(width - 1, 1) & ring
+        handed = load(window.errors, below_left) + error * load(shares, TO_BELOW_LEFT)
+        store(window.errors, below_left, handed)
+        store(window.errors, at + width & ring, error * load(shares, TO_BELOW))
+    if end > start:
+        window.counters[_CARRIED] = end + width
+    return carry

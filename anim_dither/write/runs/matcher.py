@@ -28,7 +28,10 @@ class RunMatcher:
         """
         if not (delta.freedom and delta.rect):
             return delta.picture, delta.changed
-        scene, area = _scene(delta, delta.freedom, may_keep), delta.rect.slices
+        scene, area = (
+            _scene(delta, delta.freedom, may_keep, len(self._lookup.colors)),
+            delta.rect.slices,
+        )
         symbols = np.concatenate(
             self._workers.each(
                 lambda band: search(scene, band, self._lookup, self._rates), _bands(delta.rect)
@@ -40,13 +43,17 @@ class RunMatcher:
         return picture, drawn
 
 
-def _scene(delta: Delta, freedom: ErrorBudget, may_keep: bool) -> Scene:
+def _scene(delta: Delta, budget: ErrorBudget, may_keep: bool, colors: int) -> Scene:
+    canvas = delta.picture if delta.canvas is None else delta.canvas
+    if canvas.max() >= colors:  # A colour of an earlier palette has to be painted over anyway.
+        canvas = choose(canvas >= colors, delta.picture, canvas)
     return Scene(
-        target=packed(freedom.target),
-        free=freedom.free,
-        weights=freedom.weights,
+        target=packed(budget.target),
+        free=budget.free,
+        weights=budget.weights,
+        pattern=budget.pattern,
         picture=delta.picture,
-        canvas=delta.picture if delta.canvas is None else delta.canvas,
+        canvas=canvas,
         may_keep=may_keep and delta.canvas is not None,
     )
 

@@ -25,8 +25,6 @@ _FROM_LEFT, _FROM_ABOVE = 0.4, 0.5
 _PILED_UP_SHARE = 0.5
 # The search finds cheaper errors than LZW does. This makes a quality score as it does in a GIF.
 _ERROR_WORTH = 4.0
-# A pixel that the ditherer put this far off is a deliberate dot of a coarse palette, and stays.
-_DELIBERATE_BITS = 100.0
 
 
 class Scene(NamedTuple):
@@ -35,6 +33,7 @@ class Scene(NamedTuple):
     target: NDArray[np.uint32]
     free: Mask
     weights: Vectors
+    pattern: NDArray[np.float32]
     picture: Indices
     canvas: Indices
     may_keep: bool
@@ -78,20 +77,17 @@ def describe(scene: Scene, band: Rect, y: int, lookup: Lookup, row: Row) -> None
     """Fill the row in for the frame's row y."""
     for column in range(band.width):
         x = band.left + column
-        point = perceive(scene.target[y, x])
+        point, entry = perceive(scene.target[y, x]), scene.picture[y, x]
+        point += (load(lookup.points, entry) - point) * scene.pattern[y // CELL, x // CELL]
         store(row.target, column, point)
         cell = y // CELL * scene.weights.shape[1] + x // CELL
         weight = _axis_weights(load(scene.weights, cell))
         store(row.weight, column, weight)
-        entry = row.dithered[column] = scene.picture[y, x]
+        row.dithered[column] = entry
         row.under[column] = scene.canvas[y, x]
         row.least_color[column] = OPAQUE if scene.target[y, x] >= OPAQUE else _VISIBLE
-        error = point - load(lookup.points, entry)
-        row.free[column] = (
-            scene.free[y, x]
-            and lookup.colors[entry] >= row.least_color[column]
-            and hsum(error * error * weight) < _DELIBERATE_BITS
-        )
+        is_allowed = lookup.colors[entry] >= row.least_color[column]
+        row.free[column] = scene.free[y, x] and is_allowed
 
 
 @inlined

@@ -23,10 +23,10 @@ from tests.write.playback import (
 GRAYS = Palette(np.arange(0, 256, 4).repeat(3).reshape(-1, 3))
 
 
-def freedom(target, free, weight):
+def freedom(target, free, weight, pattern=0):
     cells = [-(-side // CELL) for side in free.shape]
     weights = np.full((*cells, 4), weight, np.float32)
-    return ErrorBudget(target, free, free, weights, np.zeros(cells, np.float32))
+    return ErrorBudget(target, free, free, weights, np.full(cells, pattern, np.float32))
 
 
 def opaque_gray(levels):
@@ -89,7 +89,9 @@ def test_cheaper_errors_give_smaller_files_of_the_same_tone(tmp_path, kind, name
 
 def test_the_dots_of_a_coarse_palette_stay(tmp_path):
     dots = (np.random.default_rng(0).random((32, 32)) < 0.05).astype(np.uint8)
-    loose = freedom(opaque_gray(np.full(dots.shape, 13)), np.ones(dots.shape, bool), 0.02)
+    loose = freedom(
+        opaque_gray(np.full(dots.shape, 13)), np.ones(dots.shape, bool), 0.02, pattern=1
+    )
     palette = Palette(np.array([[0, 0, 0], [255, 255, 255]]))
     recording = record(PNG, tmp_path / "a.png", [dots], palette, freedom=lambda _: loose)
     assert_array_equal(recording.shown[0], dots)

@@ -12,7 +12,7 @@ from anim_dither.options.settings import Settings
 from anim_dither.runtime.workers import Workers
 from anim_dither.write import Plan, Staging
 from anim_dither.write.gif import GIF
-from anim_dither.write.lzw.codes import pack_codes
+from anim_dither.write.lzw.codes import joined, pack_codes
 from anim_dither.write.lzw.exact import match_exactly
 from tests.clips import clips, panning, scenery, shown
 from tests.write.playback import in_ffmpeg, in_pillow
@@ -27,7 +27,7 @@ def believed(frames, path, palette, quality):
         clip = read_clip(frames)
         for _, delta in pipeline.deltas(clip, palette, Settings(), quality, screen, workers):
             if patch := writer.write(delta):
-                pictures.append(palette.colors[screen.show(patch, (height, width))])
+                pictures.append(screen.show(patch, (height, width)).colors)
         writer.finish()
         staging.commit()
     return np.array(pictures)
@@ -58,8 +58,8 @@ def test_full_dictionaries_long_runs_and_bands_decode(tmp_path, colors, quality)
 
 def test_lzw_gives_the_known_bytes():
     pixels = np.array([[0, 1, 0, 1, 0, 1, 2, 3]], np.uint8)
-    _, codes = match_exactly(pixels, np.zeros(pixels.shape, bool), 0, index_bits=2)
-    assert pack_codes([codes], index_bits=2) == bytes.fromhex("446c3205")
+    stream = joined([match_exactly(pixels, pixels, index_bits=2)[1]], index_bits=2)
+    assert pack_codes(stream, np.arange(4), index_bits=2).tobytes() == bytes.fromhex("446c3205")
 
 
 @given(clips(), st.integers(1, 100), st.integers(1, 3))

@@ -1,0 +1,88 @@
+"""How far a picture is from the source in each cell that moved, and what that is worth."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32, uint32
+from numpy.typing import NDArray
+
+from anim_dither.color.xyb import slopes_at
+from anim_dither.delta.cells import Cells
+from anim_dither.model.clip import Indices, Pixels, packed
+from anim_dither.model.delta import CELL, Plane
+from anim_dither.model.palette import Palette
+from anim_dither.runtime.kernel import inlined, kernel
+from anim_dither.runtime.simd import Vectors, channels, hsum, lane, load, splat, vec4
+
+_TINT_GAIN = 10  # An error that a whole cell shares does not blur away, so it counts many times.
+
+
+class Distortion(NamedTuple):
+    """For each cell: the worth of its error in bits a pixel, and its mean squared sRGB error."""
+
+    bits: Plane
+    squares: Plane
+
+
+class Gauge:
+    """Measures against one palette, whose slopes turn a small sRGB error into one of XYB."""
+
+    def __init__(self, palette: Palette) -> None:
+        self._colors, self._slopes = packed(palette.colors), slopes_at(palette.colors)
+
+    def measure(
+        self,
+        source: Pixels,
+        cells: Cells,
+        weights: Vectors,
+        dithered: Indices,
+        shown: Pixels | None = None,
+    ) -> Distortion:
+        """Of the colours `shown`; or if there are none, of the dither."""
+        found = Distortion(*np.zeros((2, *cells.moved.shape), float32))
+        pictures = packed(source), dithered, packed(source if shown is None else shown)
+        _measure(*pictures, shown is None, cells.moved, self._colors, self._slopes, weights, found)
+        return found
+
+
+@inlined
+def _inside(cell: int, offset: int, length: int) -> uint32:
+    """A row or column of a cell. Past the frame's edge the last one repeats."""
+    return uint32(min(cell * CELL + offset, length - 1))
+
+
+@kernel
+def _measure(
+    source: NDArray[uint32],
+    dithered: Indices,
+    shown: NDArray[uint32],
+    of_dither: bool,
+    moved: NDArray[np.uint16],
+    colors: NDArray[uint32],
+    slopes: Vectors,
+    weights: Vectors,
+    found: Distortion,
+) -> None:
+    height, width = source.shape
+    rows, columns = moved.shape
+    for row in range(rows):
+        for column in range(columns):
+            if not moved[row, column]:
+                continue
+            sums = squares = splat(0)
+            for down in range(CELL):
+                y = _inside(row, down, height)
+                for across in range(CELL):
+                    x = _inside(column, across, width)
+                    color = colors[dithered[y, x]] if of_dither else shown[y, x]
+                    error = channels(source[y, x]) - channels(color)
+                    sums += error
+                    squares += error * error
+            tint = splat(0)
+            for channel in range(4):
+                tint += load(slopes, 4 * dithered[y, x] + channel) * lane(sums, channel)
+            weight = load(weights, row * columns + column)
+            noise = hsum(squares * vec4(0.3, 0.6, 0.1, 0.25)) * float32(1 / CELL**2)
+            blurred = hsum(tint * tint * weight) * float32(_TINT_GAIN / CELL**4)
+            found.bits[row, column] = blurred + noise * lane(weight, 3)
+            found.squares[row, column] = noise

@@ -1,0 +1,146 @@
+"""Choosing each frame's palette: the clip's, the latest local one, or a new one.
+
+Each is tried by really dithering the frame with it. The one wins whose distortion and colour table
+cost the fewest bits together.
+"""
+
+from typing import Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anim_dither.delta.preparation import DitheredFrame, Preparer
+from anim_dither.delta.rules import Rules
+from anim_dither.delta.screen import Screen
+from anim_dither.delta.skip import SkipDecision
+from anim_dither.model.clip import Mask, Pixels, Rect, packed
+from anim_dither.model.delta import Plane
+from anim_dither.model.limits import MAX_COLORS
+from anim_dither.model.palette import Palette
+
+Packed: TypeAlias = NDArray[np.uint32]
+
+_ENTRY_BITS = 24
+# Bits a pixel: of repainting a cell that is worth it, and one that would rather be skipped.
+_RATE, _FORCED_RATE = 1, 3
+# Fitting a palette takes as long as encoding a few frames, so it waits until so many pixels have
+# moved; fewer at a quality where the palette is what limits the picture.
+_QUALITIES, _WAITING_PIXELS = (70, 90), (400_000, 150_000)
+_MOST_PATIENCE = 8  # Each palette that loses doubles the wait, up to this.
+_SURPRISE = 1.6  # When the dither's error jumps by this factor, as at a cut, there is no waiting.
+_HOPE = 0.6  # The share of a cell's distortion that a fitting palette might take away.
+_EMPHASIS = 0.7  # A cell's squared error, to this power, weighs it in the next palette.
+_LEAST_SQUARE = 2  # So that cells which are served well now are not forgotten.
+
+
+class PaletteMaker(Protocol):
+    """As `palette.local.LocalPalettes`."""
+
+    def exact(self, colors: Packed, base: Palette, pinned: Mask, most: int) -> Palette | None: ...
+
+    def fitted(
+        self, pixels: Pixels, importance: Plane, surfaces: Packed, base: Palette, pinned: Mask
+    ) -> Palette | None: ...
+
+
+class PaletteSwitch:
+    def __init__(
+        self,
+        palette: Palette,
+        preparer: Preparer,
+        skip: SkipDecision,
+        rules: Rules,
+        maker: PaletteMaker,
+    ) -> None:
+        self._palette, self._preparer, self._skip, self._maker = palette, preparer, skip, maker
+        self._rules = rules
+        # A still pixel's entry must stay if a change recolours the screen, and if erasing a hole
+        # can make the next frame paint that pixel again.
+        self._pins = rules.palette_changes == "screen" or palette.transparent_index is not None
+        self._wait = float(np.interp(rules.quality, _QUALITIES, _WAITING_PIXELS))
+        self._local = palette
+        self._moved, self._patience, self._usual_error = 0, 1, 0.0
+
+    def best(self, frame: DitheredFrame, screen: Screen) -> DitheredFrame:
+        """The frame, dithered with the palette that it is to have."""
+        base, pinned = screen.palette, self._pinned(frame, screen)
+        if not self._rules.is_lossy and (exact := self._exact(frame, screen, pinned)):
+            return self._preparer.redithered(frame, exact)
+
+        known = dict.fromkeys([self._palette, self._local, *[base] * self._pins])
+        trials = [self._preparer.redithered(frame, one) for one in known if _has(one, base, pinned)]
+        best = min(trials, key=lambda trial: self._cost(trial, screen))
+        self._moved += int(np.count_nonzero(frame.now.moved))
+        is_surprise = _mean_square(best) > _SURPRISE * self._usual_error
+        if is_surprise or self._moved >= self._wait * self._patience:
+            best = self._challenged(best, screen, pinned)
+            self._moved, self._usual_error = 0, max(_mean_square(best), _LEAST_SQUARE)
+        return best
+
+    def _challenged(self, best: DitheredFrame, screen: Screen, pinned: Mask) -> DitheredFrame:
+        """The better of this dither and that with a new palette."""
+        assert best.weighing
+        importance, surfaces = self._importance(best, screen), best.weighing.surfaces
+        new = self._maker.fitted(best.now.pixels, importance, surfaces, screen.palette, pinned)
+        trial = self._preparer.redithered(best, new or best.palette)
+        if self._cost(trial, screen) < self._cost(best, screen):
+            self._local, self._patience = trial.palette, 1
+            return trial
+        self._patience = min(2 * self._patience, _MOST_PATIENCE)
+        return best
+
+    def _pinned(self, frame: DitheredFrame, screen: Screen) -> Mask:
+        """The entries of the screen's palette that must stay."""
+        pinned: Mask = screen.palette.colors[:, 3] == 0
+        if self._pins and screen.shown:
+            pinned[screen.shown.indices[~frame.now.moved]] = True
+        return pinned
+
+    def _exact(self, frame: DitheredFrame, screen: Screen, pinned: Mask) -> Palette | None:
+        """A palette with every colour that is painted, if there are few enough."""
+        pixels, moved, base = packed(frame.now.pixels), frame.now.moved, screen.palette
+        if not self._rules.keep_still:
+            moved = np.ones_like(moved)
+        if self._pins:
+            return self._maker.exact(pixels[moved], base, pinned, MAX_COLORS)
+        if spared := self._maker.exact(pixels[moved], base, pinned, MAX_COLORS - 1):
+            return spared
+        # A 256th entry leaves no index for "unchanged", so it must serve the whole rectangle.
+        whole = np.where(moved, pixels, packed(screen.shown.colors)) if screen.shown else pixels
+        return self._maker.exact(whole[Rect.around(moved).slices].ravel(), base, pinned, MAX_COLORS)
+
+    def _cost(self, trial: DitheredFrame, screen: Screen) -> float:
+        """In bits."""
+        assert trial.weighing and trial.distortion
+        is_switch = trial.palette is not screen.palette
+        bits, gain = trial.distortion.bits, self._skip.gain(trial, screen)
+        skipped = self._skip.skipped_distortion(trial, screen)
+        if gain is not None and skipped is not None:
+            is_forced = self._pins and is_switch  # Its entries may be gone.
+            bits = np.where(gain > 0, bits + _RATE, bits + _FORCED_RATE if is_forced else skipped)
+        is_local = trial.palette is not self._palette
+        has_table = is_local if self._rules.palette_changes == "frame" else is_switch
+        distortion = float((bits * np.bitwise_count(trial.weighing.cells.moved)).sum())
+        return distortion + _ENTRY_BITS * len(trial.palette) * has_table
+
+    def _importance(self, frame: DitheredFrame, screen: Screen) -> Plane:
+        """Cells that a better palette would repaint, and more so those that this one serves ill."""
+        assert frame.weighing and frame.distortion
+        (bits, squares), cells = frame.distortion, frame.weighing.cells
+        importance: Plane = np.bitwise_count(cells.moved) * frame.weighing.weights[..., 0]
+        if (gain := self._skip.gain(frame, screen)) is not None:
+            importance *= gain + _HOPE * bits > 0
+        importance *= (squares + _LEAST_SQUARE) ** _EMPHASIS
+        return importance
+
+
+def _has(palette: Palette, base: Palette, pinned: Mask) -> bool:
+    """Whether the palette has the pinned entries of the base, in their places."""
+    places = np.flatnonzero(pinned)
+    fits = places.max(initial=0) < len(palette)
+    return bool(fits and np.array_equal(palette.colors[places], base.colors[places]))
+
+
+def _mean_square(frame: DitheredFrame) -> float:
+    assert frame.weighing and frame.distortion
+    return float(frame.distortion.squares.sum() / np.count_nonzero(frame.weighing.cells.moved))

@@ -1,0 +1,88 @@
+"""Whether a clip gets local palettes, and whether it would gain from them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from anim_dither.color.nearest import nearest_entries
+from anim_dither.color.xyb import to_points
+from anim_dither.model.clip import Pixels
+from anim_dither.model.output import OutputLimits, PaletteChanges
+from anim_dither.model.palette import Palette
+from anim_dither.options.settings import Settings
+
+_MOST_GLIMPSES = 16
+_GLIMPSE_PIXELS = 3000
+# These fix entries or their places, which a local palette would not respect.
+_ONE_PALETTE_OPTIONS = ("keep_indices", "transparent_index", "color_depth")
+# A great gain takes this share of the squared error away, and at least so many squared levels.
+_GREAT_SHARE, _GREAT_SQUARES = 0.15, 5
+
+
+class Glimpses:
+    """A few pixels of frames that are evenly spread over a clip of any length."""
+
+    def __init__(self) -> None:
+        self.frames: list[NDArray[np.uint8]] = []
+        self._count, self._stride = 0, 1
+
+    def add(self, pixels: Pixels) -> None:
+        if self._count % self._stride == 0:
+            colors = pixels.reshape(-1, 4)
+            places = np.random.default_rng(0).integers(len(colors), size=_GLIMPSE_PIXELS)
+            self.frames.append(colors[places])
+            if len(self.frames) == _MOST_GLIMPSES:
+                self.frames, self._stride = self.frames[::2], 2 * self._stride
+        self._count += 1
+
+
+class _Counted(Protocol):
+    glimpses: Glimpses
+
+
+def palette_changes(
+    palette: Palette, settings: Settings, output: OutputLimits | None
+) -> PaletteChanges:
+    is_wanted = settings.local_palettes and not palette.exact and not _hindrance(settings)
+    return output.palette_changes if output and is_wanted else "none"
+
+
+def advice_on_palettes(
+    name: str,
+    histogram: _Counted,
+    palette: Palette,
+    outputs: Sequence[OutputLimits],
+    settings: Settings,
+) -> Iterator[str]:
+    hindrance = _hindrance(settings)
+    if settings.local_palettes:
+        if hindrance:
+            yield f"--local-palettes has no effect: {hindrance} needs one palette"
+        for output in outputs:
+            if output.palette_changes == "none":
+                yield f"--local-palettes has no effect on {output.name}: its format has one palette"
+    elif not (hindrance or settings.palette or palette.exact):
+        is_possible = any(output.palette_changes == "frame" for output in outputs)
+        if is_possible and _would_gain(histogram.glimpses, palette):
+            yield (
+                f"{name}: its colours change too much for one palette; "
+                "--local-palettes gives a clearly better picture at about the same size"
+            )
+
+
+def _hindrance(settings: Settings) -> str | None:
+    return next((one.flag for one in settings.given() if one.name in _ONE_PALETTE_OPTIONS), None)
+
+
+def _would_gain(glimpses: Glimpses, palette: Palette) -> bool:
+    """By Zador's law: the error that is left if entries went where one frame's error is."""
+    entries, errors, ideals = to_points(palette.colors), [], []
+    for colors in glimpses.frames:
+        nearest, squares = nearest_entries(to_points(colors), entries)
+        by_entry = np.bincount(nearest, squares) / len(colors)
+        errors.append(by_entry.sum())
+        ideals.append((by_entry ** (3 / 5)).sum() ** (5 / 3) / len(entries) ** (2 / 3))
+    gain = np.mean(errors) - np.mean(ideals)
+    return bool(gain > max(_GREAT_SHARE * np.mean(errors), _GREAT_SQUARES))

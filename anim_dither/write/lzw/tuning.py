@@ -1,0 +1,82 @@
+"""The lossy matcher's tuning numbers.
+
+They were fitted together, for the fewest bytes at equal SSIMULACRA2 and Butteraugli scores on
+filmed, drawn and screen clips. Each has a broad optimum. Rates and slacks are in bits.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy import float32
+
+from anim_dither.model.tuning import few_or_many, small_or_large
+from anim_dither.runtime.simd import Vectors
+
+TO_RIGHT, TO_BELOW, TO_BELOW_LEFT = range(3)
+# The share of an error that each of those neighbours takes, by axis. The sum stays under 1, or a
+# colour that the palette cannot mix would pile up.
+_SHARES = ((0.4, 0.4, 0.43), (0.28, 0.2, 0.22), (0.16, 0.15, 0.13))
+_FEW_COLORS_SHARES = ((0.48, 0.4, 0.2), (0.22, 0.2, 0.1), (0.15, 0.15, 0.07))
+_SMALL_PICTURE_BLUE_YELLOW = 0.05  # More turns into coloured specks.
+
+FIXED_RATE = 0.7  # What a pixel that is not free would take in a later code.
+LEAF_BONUS = 0.9  # A string that nothing continues yet is sure to add a new entry.
+_FEW_COLORS_RATE_SHARE = 0.65
+_FLICKER_SHARE = 0.55  # Of what a free pixel earns beyond the fixed rate.
+_LARGE_FRAME = 2**19  # From this many pixels on, a few percent of bytes are traded for time.
+
+
+class Search(NamedTuple):
+    """How hard one search tries.
+
+    Attributes:
+        slack: How far a string's gain may trail the best so far.
+        spread: How far its cost may exceed the cheapest of its length,
+        first_spread: and how far at its first pixel.
+        width: How many blocks of strings of one length go on.
+        shortest_skip: A run of idle pixels this long is covered by keeping, with no search.
+        rate: What a free pixel would take in a later code. A wider search finds longer strings,
+            so it needs a lower rate to give the same picture.
+    """
+
+    slack: float32
+    spread: float32
+    first_spread: float32
+    width: int
+    shortest_skip: int
+    rate: float32
+
+
+def _search(
+    slack: float, spreads: tuple[float, float], width: int, skip: int, rate: float
+) -> Search:
+    return Search(
+        float32(slack), float32(spreads[0]), float32(spreads[1]), width, skip, float32(rate)
+    )
+
+
+_SEARCHES = {
+    "fast": _search(2, (1.2, 1.0), 2, 3, 3.3),
+    "large": _search(3, (2, 1.8), 4, 3, 3.1),
+    "normal": _search(7, (4, 3.5), 8, 8, 2.6),
+    "best": _search(10, (6, 5), 8, 24, 2.4),
+}
+
+
+class Tuning(NamedTuple):
+    """`flicker` is the fine for painting a free pixel and not keeping it. It curbs shimmer."""
+
+    search: Search
+    shares: Vectors
+    flicker: float32
+
+
+def tuning_for(colors: int, shape: tuple[int, ...], effort: str) -> Tuning:
+    is_large = effort == "normal" and shape[0] * shape[1] >= _LARGE_FRAME
+    search = _SEARCHES["large" if is_large else effort]
+    rate = search.rate * float32(few_or_many(colors, _FEW_COLORS_RATE_SHARE, 1))
+    shares = np.zeros((len(_SHARES), 4), float32)
+    for row, few, many in zip(shares, _FEW_COLORS_SHARES, _SHARES, strict=True):
+        row[:3] = [few_or_many(colors, *pair) for pair in zip(few, many, strict=True)]
+        row[2] = small_or_large(shape, _SMALL_PICTURE_BLUE_YELLOW, row[2])
+    return Tuning(search._replace(rate=rate), shares, float32(_FLICKER_SHARE))

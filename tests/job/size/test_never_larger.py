@@ -1,0 +1,78 @@
+import io
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from anim_dither import convert
+from tests.clips import panning, shown
+
+FRAMES = panning(3, 24, 32)
+PALETTES = [{"colors": count} for count in (2, 4, 16, 64, 255)]
+PALETTES += [{"palette": name} for name in ("bw", "gameboy", "pico8")]
+
+
+@pytest.mark.parametrize("ending", ["gif", "apng", "flc", "fli", "json"])
+@pytest.mark.parametrize("options", [*PALETTES, {"colors": 16, "dither": "bayer"}], ids=str)
+def test_a_lower_quality_is_never_larger(tmp_path, ending, options):
+    path, qualities = tmp_path / f"a.{ending}", (100, 90, 75, 60, 50, 10)
+    summaries = [convert(FRAMES, path, quality=quality, **options) for quality in qualities]
+    assert all(high["bytes"] >= low["bytes"] for high, low in pairwise(summaries))
+    assert tuple(summary["quality"] for summary in summaries) == qualities
+
+
+@pytest.mark.parametrize("colors", [4, 16, 64])
+def test_with_few_colours_the_default_is_far_smaller_than_quality_100(tmp_path, colors):
+    wide = panning(1, 96, 160)[0].astype(float)
+    frames = [
+        (wide[:, :-1] * (1 - at / 8) + wide[:, 1:] * at / 8).astype(np.uint8) for at in range(8)
+    ]
+    default, best = (
+        convert(frames, tmp_path / "a.gif", colors=colors, quality=q) for q in (70, 100)
+    )
+    assert default["bytes"] < 0.7 * best["bytes"]
+
+
+def test_a_limit_that_quality_100_meets_gives_nothing_up(tmp_path):
+    best = convert(FRAMES, tmp_path / "a.gif", palette="bw", quality=100)
+    limited = convert(FRAMES, tmp_path / "a.gif", palette="bw", max_size=best["bytes"])
+    assert limited["notices"] == []
+
+
+@pytest.fixture
+def tight(tmp_path):
+    """A GIF that we cannot better: its lossy codes match what no lossless parse finds."""
+    convert(panning(4, 90, 120), tmp_path / "in.gif", quality=20, colors=16)
+    return tmp_path / "in.gif"
+
+
+@pytest.mark.parametrize("options", [{}, {"width": 120}, {"effort": "fast"}, {"max_size": "1MB"}])
+def test_a_gif_that_cannot_be_bettered_is_copied(tmp_path, tight, options):
+    summary = convert(tight, tmp_path / "a.gif", **options)
+    assert (tmp_path / "a.gif").read_bytes() == tight.read_bytes()
+    assert (summary["bytes"], summary["frames"]) == (tight.stat().st_size, 4)
+    assert "copy of it" in summary["notices"][0]
+
+
+def test_so_is_one_from_a_stream(tight):
+    convert(io.BytesIO(tight.read_bytes()), output := io.BytesIO(), format="gif")
+    assert output.getvalue() == tight.read_bytes()
+
+
+@pytest.mark.parametrize(
+    "options", [{"speed": 2}, {"plays": 3}, {"scale": 2}, {"bounce": True}, {"colors": 15}]
+)
+def test_an_option_that_changes_it_is_never_lost_to_a_copy(tmp_path, tight, options):
+    convert(tight, tmp_path / "a.gif", **options)
+    assert (tmp_path / "a.gif").read_bytes() != tight.read_bytes()
+
+
+def test_a_loose_gif_gets_smaller_with_the_same_pixels(tmp_path):
+    first, *rest = (
+        Image.fromarray(frame // 64 * 64).convert("RGB") for frame in panning(4, 60, 80)
+    )
+    first.save(tmp_path / "in.gif", save_all=True, append_images=rest, duration=100, optimize=False)
+    summary = convert(tmp_path / "in.gif", tmp_path / "a.gif")
+    assert summary["bytes"] < (tmp_path / "in.gif").stat().st_size
+    assert np.array_equal(shown(tmp_path / "a.gif", 4), shown(tmp_path / "in.gif", 4))
