@@ -25,6 +25,7 @@ bench-setup: .venv/.has-bench
 .venv/.has-package: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m compileall -q anim_dither
 	touch $@
 
 .venv/.has-dev .venv/.has-bench: .venv/.has-%: .venv/.has-package

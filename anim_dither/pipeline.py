@@ -74,12 +74,12 @@ def deltas(
     """Each distinct frame with its delta. Show that on the screen before asking for the next."""
     changes = palette_changes(palette, settings, output)
     rules = Rules(quality, settings.hold, method_of(settings).may_redither, changes)
-    preparer = Preparer(palette, partial(make_ditherer, settings=settings), rules)
+    preparer = Preparer(palette, partial(make_ditherer, settings=settings), rules, workers)
     maker = LocalPalettes(settings, output.color_bits) if output and changes != "none" else None
     encoder = DeltaEncoder(palette, preparer, rules, maker)
     with closing(iter(recolored(clip, palette))) as frames:
         # Frames are dithered on their own, so threads can work ahead of the writer.
-        for frame in workers.ahead(preparer.dithered, preparer.lookaheads(frames, workers)):
+        for frame in workers.ahead(preparer.dithered, preparer.lookaheads(frames)):
             yield frame.now.pixels, encoder.delta(frame, screen)
 
 
@@ -93,9 +93,10 @@ def encode(
     output: OutputLimits | None = None,
 ) -> Stability:
     """The second pass. What the writer really drew becomes the canvas, and is what gets checked."""
-    screen, stability = Screen(palette), Stability()
-    with closing(deltas(clip, palette, settings, quality, screen, workers, output)) as stream:
+    screen, stability = Screen(palette, workers), Stability()
+    stream = deltas(clip, palette, settings, quality, screen, workers, output)
+    with closing(stream), Backlog() as checks:
         for source, delta in stream:
-            patch = writer.write(delta)
-            stability.check(source, screen.show(patch, delta.picture.shape).colors)
+            shown = screen.show(writer.write(delta), delta.picture.shape).colors
+            checks.add(partial(stability.check, source, shown), 2 * shown.nbytes)
     return stability

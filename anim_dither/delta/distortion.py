@@ -13,6 +13,7 @@ from anim_dither.model.delta import CELL, Plane
 from anim_dither.model.palette import Palette
 from anim_dither.runtime.kernel import inlined, kernel
 from anim_dither.runtime.simd import Vectors, channels, hsum, lane, load, splat, vec4
+from anim_dither.runtime.workers import Workers
 
 _TINT_GAIN = 10  # An error that a whole cell shares does not blur away, so it counts many times.
 
@@ -37,11 +38,20 @@ class Gauge:
         weights: Vectors,
         dithered: Indices,
         shown: Pixels | None = None,
+        workers: Workers | None = None,
     ) -> Distortion:
         """Of the colours `shown`; or if there are none, of the dither."""
         found = Distortion(*np.zeros((2, *cells.moved.shape), float32))
         pictures = packed(source), dithered, packed(source if shown is None else shown)
-        _measure(*pictures, shown is None, cells.moved, self._colors, self._slopes, weights, found)
+        tables = cells.moved, self._colors, self._slopes, weights
+
+        def strip(first_row: int, end_row: int) -> None:
+            _measure(*pictures, shown is None, *tables, found, first_row, end_row)
+
+        if workers:
+            workers.by_rows(strip, len(cells.moved), dithered.size)
+        else:
+            strip(0, len(cells.moved))
         return found
 
 
@@ -62,10 +72,12 @@ def _measure(
     slopes: Vectors,
     weights: Vectors,
     found: Distortion,
+    first_row: int,
+    end_row: int,
 ) -> None:
     height, width = source.shape
-    rows, columns = moved.shape
-    for row in range(rows):
+    columns = moved.shape[1]
+    for row in range(first_row, end_row):
         for column in range(columns):
             if not moved[row, column]:
                 continue

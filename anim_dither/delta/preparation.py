@@ -60,21 +60,26 @@ class Preparer:
     """`lookaheads`, and then `dithered` for each in any order."""
 
     def __init__(
-        self, palette: Palette, make_dither: Callable[[Palette], Dither], rules: Rules
+        self,
+        palette: Palette,
+        make_dither: Callable[[Palette], Dither],
+        rules: Rules,
+        workers: Workers,
     ) -> None:
         self._palette = palette
         self._rules = rules
+        self._workers = workers
         self._dither = lru_cache(_PALETTES_IN_USE)(make_dither)
         self._gauge = lru_cache(_PALETTES_IN_USE)(Gauge)
         self._dither(palette)  # Before threads could each make one.
 
-    def lookaheads(self, frames: Iterable[Frame], workers: Workers) -> Iterator[Lookahead]:
+    def lookaheads(self, frames: Iterable[Frame]) -> Iterator[Lookahead]:
         distinct = distinct_frames(frames)
         if not self._rules.is_lossy and self._rules.palette_changes == "none":
             return look_ahead(distinct, 1)
         first = next(distinct)
         affordable = max(_LOOKAHEAD_PIXELS // first.moved.size, _SHORTEST_LOOKAHEAD)
-        frames_with_cells = with_cells(chain([first], distinct), workers)
+        frames_with_cells = with_cells(chain([first], distinct), self._workers)
         return look_ahead(frames_with_cells, min(_LOOKAHEAD, affordable))
 
     def dithered(self, lookahead: Lookahead) -> DitheredFrame:
@@ -97,7 +102,7 @@ class Preparer:
         assert frame.weighing
         cells, weights = frame.weighing.cells, frame.weighing.weights
         gauge = self._gauge(frame.palette)
-        return gauge.measure(frame.now.pixels, cells, weights, frame.indices, shown)
+        return gauge.measure(frame.now.pixels, cells, weights, frame.indices, shown, self._workers)
 
     def _with_palette(
         self, now: DistinctFrame, vanishing: Rect, weighing: Weighing | None, palette: Palette

@@ -1,5 +1,6 @@
 """The viewer's screen, replayed from the rectangles and disposals that were really written."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from anim_dither.model.delta import Patch
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
 from anim_dither.runtime.kernel import kernel
+from anim_dither.runtime.workers import Workers
 
 
 class Picture(NamedTuple):
@@ -33,7 +35,8 @@ class Screen:
         canvas: What the next frame is drawn on: `shown`, after its disposal.
     """
 
-    def __init__(self, palette: Palette) -> None:
+    def __init__(self, palette: Palette, workers: Workers | None = None) -> None:
+        self._workers = workers or Workers(1)
         self.palette = palette
         self.shown: Picture | None = None
         self.canvas: Picture | None = None
@@ -58,7 +61,8 @@ class Screen:
         table[: len(self.palette)] = packed(self.palette.colors) * (self.palette.colors[:, 3] > 0)
         keep = -1 if patch.keep_index is None else patch.keep_index
         drawn = np.ascontiguousarray(patch.indices)
-        _draw(drawn, patch.rect, keep, table, packed(shown.colors), shown.indices)
+        strip = partial(_draw, drawn, patch.rect, keep, table, packed(shown.colors), shown.indices)
+        self._workers.by_rows(strip, patch.rect.height, drawn.size)
         self.shown = shown
         self.canvas = self._erased(shown, patch.rect, shape) if patch.erase_after else shown
         return shown
@@ -85,8 +89,10 @@ def _draw(
     table: NDArray[uint32],
     colors: NDArray[uint32],
     indices: Indices,
+    first_row: int,
+    end_row: int,
 ) -> None:
-    for row in range(rect.height):
+    for row in range(first_row, end_row):
         y = uint64(rect.top + row)
         for column in range(rect.width):
             # Masks and not branches: which pixels are kept cannot be foreseen.

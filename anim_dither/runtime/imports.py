@@ -21,6 +21,10 @@ def claim_process() -> None:
     _own_process.set()
 
 
+def is_claimed() -> bool:
+    return _own_process.is_set()
+
+
 def in_background(load: Callable[[], object]) -> None:
     """Start to load something now. Whoever needs it calls `load` too, and gets any error."""
 
@@ -28,13 +32,13 @@ def in_background(load: Callable[[], object]) -> None:
         with suppress(Exception):
             load()
 
-    if _own_process.is_set():
+    if is_claimed():
         threading.Thread(target=quietly, daemon=True).start()
 
 
 def import_deferring(name: str, unused: Collection[str]) -> ModuleType:
     """Import a module. Each `unused` one that it imports runs only once something uses it."""
-    if not _own_process.is_set():
+    if not is_claimed():
         return import_module(name)
     finder = _Deferring(unused)
     sys.meta_path.insert(0, finder)

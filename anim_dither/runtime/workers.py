@@ -5,12 +5,14 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
+from itertools import pairwise
 from typing import Generic, Self, TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
 
-_MOST_AHEAD = 4  # Frames in flight cost memory, and four keep the ordered stages fed.
+_MOST_AHEAD = 6  # Frames in flight cost memory, and six feed the ordered stages on sixteen cores.
+_STRIP_PIXELS = 2**17  # Less is done sooner than another thread could take it.
 # Enough to even out the pace of a decoder.
 _BACKLOG_BYTES, _BACKLOG_TASKS = 64 * 2**20, 8
 
@@ -47,6 +49,18 @@ class Workers:
             if futures[at].cancel():
                 done[at] = work(parts[at])
         return [done[at] if at in done else futures[at].result() for at in range(len(parts))]
+
+    def by_rows(self, work: Callable[[int, int], object], rows: int, pixels: int) -> None:
+        """Call `work(first, end)` for all rows of a frame, in strips if there are cores to spare.
+
+        Two cores have none: while one does this, the other works on later frames.
+        """
+        count = max(min(self.threads - 1, pixels // _STRIP_PIXELS), 1)
+        cuts = [rows * number // count for number in range(count + 1)]
+        if count > 1:
+            self.each(lambda strip: work(*strip), list(pairwise(cuts)))
+        else:
+            work(0, rows)
 
     def ahead(self, work: Callable[[T], R], items: Iterable[T]) -> Generator[R, None, None]:
         """Like `map`, with the next few results being made while the caller uses this one.
@@ -103,7 +117,7 @@ class Backlog:
 
     def __init__(self) -> None:
         self._thread = ThreadPoolExecutor(1, "anim-dither")
-        self._pending: deque[Future[None]] = deque()
+        self._pending: deque[Future[object]] = deque()
 
     def __enter__(self) -> Self:
         return self
@@ -113,7 +127,7 @@ class Backlog:
             for task in self._pending:
                 task.cancel() if error else task.result()
 
-    def add(self, task: Callable[[], None], held_bytes: int) -> None:
+    def add(self, task: Callable[[], object], held_bytes: int) -> None:
         """Waits while the tasks that are pending, each about this large, hold too much memory."""
         most = min(_BACKLOG_BYTES // held_bytes, _BACKLOG_TASKS)
         while self._pending and (len(self._pending) > most or self._pending[0].done()):

@@ -14,10 +14,17 @@ from anim_dither.runtime.native.calling import MachineCode, processor
 from anim_dither.runtime.native.helper import Helper
 
 _HERE = Path(__file__).parent
-_GENERATORS = ("compiler.py", "lowering.py", "calling.py")  # They shape every kernel's code.
+_GENERATORS = (
+    "compiler.py",
+    "linking.py",
+    "lowering.py",
+    "calling.py",
+)  # They shape every kernel's code.
 _CHECKSUM_BYTES = 4
 _LONGEST_COMPILE = 10  # Seconds. An older claim is that of a process that was killed.
 _POLL_SECONDS = 0.02
+
+_claims: set[Path] = set()
 
 
 def name_for(helper: Helper, layout: Hashable) -> str:
@@ -64,11 +71,6 @@ def is_writable() -> bool:
     return _writable_folder() is not None
 
 
-def is_cold() -> bool:
-    """Whether nothing has been compiled yet."""
-    return not any(next(folder.glob("*.kernel"), None) for folder in _folders())
-
-
 def read(name: str) -> MachineCode | None:
     for folder in _folders():
         with suppress(OSError):
@@ -104,9 +106,21 @@ def claimed(name: str) -> Iterator[None]:
         while abs(time.time() - claim.stat().st_mtime) < _LONGEST_COMPILE:
             time.sleep(_POLL_SECONDS)
     with suppress(OSError):
+        _claims.add(claim)
         claim.touch()
     try:
         yield
     finally:
-        with suppress(OSError):
-            claim.unlink()
+        _release(claim)
+
+
+def release_claims() -> None:
+    """For a process that is about to end in the middle of compiling."""
+    for claim in tuple(_claims):
+        _release(claim)
+
+
+def _release(claim: Path) -> None:
+    _claims.discard(claim)
+    with suppress(OSError):
+        claim.unlink()

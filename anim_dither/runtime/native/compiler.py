@@ -10,7 +10,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-from anim_dither.runtime.native import lowering
+from anim_dither.runtime.native import linking, lowering
 from anim_dither.runtime.native.calling import Entry, MachineCode
 from anim_dither.runtime.native.helper import Helper
 
@@ -27,14 +27,13 @@ lowering.register()
 
 
 def function_type(helper: Helper) -> object:
-    compile_ = numba.njit(forceinline=helper.inline, no_cpython_wrapper=True, **_OPTIONS)
-    _helpers.append(compile_(helper.function))
+    _helpers.append(_linkable(helper.function, helper.inline))
     return numba.typeof(_helpers[-1])
 
 
 def machine_code(helper: Helper, layout: Hashable) -> MachineCode | None:
     """None if this numba does not hand its code over in the way that we know."""
-    body = numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(helper.function)
+    body = _linkable(helper.function, inline=True)
     try:
         unpack = _unpacker(_type_of(layout))
 
@@ -60,6 +59,11 @@ def through_numba(helper: Helper) -> Entry:
     """numba's ordinary way of calling, which has to compile in every run."""
     compiled = numba.njit(nogil=True, **_OPTIONS)(helper.function)
     return lambda arguments, _: compiled(*arguments)
+
+
+def _linkable(function: Any, inline: bool) -> Any:
+    options = {**_OPTIONS, "no_cpython_wrapper": True, **linking.options()}
+    return numba.njit(forceinline=inline, **options)(function)
 
 
 def _type_of(layout: Any) -> Any:

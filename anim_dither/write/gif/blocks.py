@@ -51,7 +51,6 @@ class GlobalTable:
     """The clip's palette, with its entries in this order."""
 
     def __init__(self, palette: Palette, order: NDArray[np.intp], size: int) -> None:
-        self._palette = palette
         self._colors = palette.colors[order]
         self._bits = index_bits_for(size)
         self._slots = np.argsort(order)
@@ -72,12 +71,11 @@ class GlobalTable:
         entries = frame.painted()
         slots, local = self._find(frame.palette, entries), None
         keep = None if frame.keep is None else self._hole
-        if slots is None:
+        # Codes can be made narrower, but wider ones would leave the dictionary too little room.
+        if slots is None or max(slots.max(initial=0), keep or 0) >> frame.stream.index_bits:
             assert frame.palette
-            first = keep is not None  # The transparent entry keeps its place, if it can.
-            keep = keep if keep is None or keep <= len(entries) else 0
-            slots = np.arange(len(entries))
-            slots += first & (slots >= (keep or 0))
+            keep = None if keep is None else 0
+            slots = np.arange(len(entries)) + (keep is not None)
             local = np.zeros((MAX_COLORS, 4), np.uint8)
             local[slots] = frame.palette.colors[entries]
         indices = np.zeros(MAX_COLORS, np.uint16)

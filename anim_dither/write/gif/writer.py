@@ -42,11 +42,7 @@ class GifWriter:
         entries = len(plan.palette)
         size = max(entries, (plan.palette.keep_index or 0) + 1)
         self._table = GlobalTable(plan.palette, np.arange(entries), size)
-        # A dither uses most entries in most frames, so only exact colours gain from an order.
-        reorders = plan.palette.exact and not plan.fixed_order
-        self._waiting = WaitingFrames(plan.palette) if reorders else None
-        if not reorders:
-            self._write_header()
+        self._waiting: WaitingFrames | None = None
         self._latest: CodedFrame | None = None  # Its delay and disposal are not known yet.
         self._under_latest: Indices | None = None
         self._time = Fraction(0)
@@ -73,9 +69,9 @@ class GifWriter:
     def finish(self) -> Written:
         self._flush()
         if self._waiting:
-            self._table = self._waiting.table()
+            self._table, frames = self._waiting.finish()
             self._write_header()
-            for frame in self._waiting:
+            for frame in frames:
                 self._output.add(self._table.encode, frame)
         self._output.finish()
         self._file.write(TRAILER)
@@ -138,6 +134,12 @@ class GifWriter:
         self._add(replace(self._latest, delay=delay))
 
     def _add(self, frame: CodedFrame) -> None:
+        if not self._frames:
+            # A dither uses most entries in most frames, so only exact colours gain from waiting.
+            if (frame.palette or self._plan.palette).exact and not self._plan.fixed_order:
+                self._waiting = WaitingFrames(self._plan.palette)
+            else:
+                self._write_header()
         self._frames += 1
         if self._waiting:
             self._waiting.add(frame)

@@ -7,6 +7,7 @@ import numpy as np
 
 from anim_dither.model.clip import Indices, Mask, Rect, choose
 from anim_dither.model.delta import Delta, ErrorBudget
+from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
 from anim_dither.runtime.workers import Workers
 from anim_dither.write.lzw.codes import Codes, Stream, decode, index_bits_for, joined
@@ -38,6 +39,8 @@ class Compressor:
         palette = delta.palette or self._palette
         keep = palette.keep_index if may_keep else None
         index_bits = index_bits_for(max(len(palette), (keep or 0) + 1))
+        if delta.palette and palette.exact:  # Its colours may end up anywhere in the global table.
+            index_bits = index_bits_for(MAX_COLORS)
         if delta.freedom:
             return self._lossily(delta, delta.freedom, palette, rect, keep, index_bits)
         if may_keep and keep is None:

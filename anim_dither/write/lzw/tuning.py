@@ -58,7 +58,7 @@ def _search(
 _SEARCHES = {
     "fast": _search(2, (1.2, 1.0), 2, 3, 3.3),
     "large": _search(3, (2, 1.8), 4, 3, 3.1),
-    "normal": _search(7, (4, 3.5), 8, 8, 2.6),
+    "normal": _search(6, (3.2, 2.8), 6, 3, 2.7),
     "best": _search(10, (6, 5), 8, 24, 2.4),
 }
 

@@ -1,5 +1,6 @@
 """`anim-dither warm-up`: compile every kernel now, by converting tiny clips in every way."""
 
+import compileall
 import itertools
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -43,6 +44,8 @@ def warm_up_command(arguments: Sequence[str]) -> None:
         raise AnimDitherError(
             "compiled code cannot be kept anywhere; set NUMBA_CACHE_DIR to a writable folder"
         )
+    # Some installers leave this out, and every run would then parse the package anew.
+    compileall.compile_dir(Path(__file__).parents[2], quiet=2)
     trials = list(_trials())
     with terminal.working("compiling"), tempfile.TemporaryDirectory() as folder:
         terminal.count("compiling", len(trials), "conversions")

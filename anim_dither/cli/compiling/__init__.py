@@ -1,0 +1,1 @@
+"""Shortening a first run: compiling in a second process, or everything beforehand."""
