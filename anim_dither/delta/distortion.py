@@ -1,5 +1,6 @@
 """How far a picture is from the source in each cell that moved, and what that is worth."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -42,12 +43,9 @@ class Gauge:
     ) -> Distortion:
         """Of the colours `shown`; or if there are none, of the dither."""
         found = Distortion(*np.zeros((2, *cells.moved.shape), float32))
-        pictures = packed(source), dithered, packed(source if shown is None else shown)
-        tables = cells.moved, self._colors, self._slopes, weights
-
-        def strip(first_row: int, end_row: int) -> None:
-            _measure(*pictures, shown is None, *tables, found, first_row, end_row)
-
+        pixels, others = packed(source), packed(source if shown is None else shown)
+        given = pixels, dithered, others, shown is None, cells.moved, self._colors, self._slopes
+        strip = partial(_measure, *given, weights, found)
         if workers:
             workers.by_rows(strip, len(cells.moved), dithered.size)
         else:

@@ -88,7 +88,7 @@ class Preparer:
         if self._palette.transparent_index is not None:
             vanishing = Rect.around((packed(lookahead.following) == 0) & (packed(now.pixels) != 0))
         if cells := now.cells:
-            weights = weigh(cells, lookahead.future, self._rules.quality, self._palette)
+            weights = weigh(cells, lookahead.future, self._rules.weighed_quality, self._palette)
             weighing = Weighing(cells, weights, surface_colors(now.pixels, cells))
         return self._with_palette(now, vanishing, weighing, self._palette)
 

@@ -24,10 +24,9 @@ _FEW_COLORS = 64
 # Of repainting, with many colours and with few. Both are under the real rate, since the writer's
 # own search weighs the close calls.
 _RATE, _FEW_COLORS_RATE = 1.35, 0.6
-# Two dithers of one colour differ by chance, which is no reason to repaint. But with a palette of
-# its own, a frame can improve on the canvas, and at these qualities that is worth a try.
-_LUCK = 1.15
-_REFINING_QUALITIES, _REFINING_LUCKS = (70, 90), (1.0, 0.5)
+_LUCK = 1.15  # Two dithers of one colour differ by chance, which is no reason to repaint.
+# With a palette of its own, a frame can improve on the canvas. These go from no refining to full.
+_LOCAL_LUCKS, _LOCAL_RATES = (1.0, 0.6), (_RATE, 0.3)
 
 # A cell is cheap to repaint among others and dear alone, so it takes these shares of the gains
 # of its neighbours in the row and the column, within these bounds.
@@ -41,22 +40,26 @@ _FAINT = 4  # A cell that gains less may be left out for that. It is about a lev
 class SkipDecision:
     def __init__(self, palette: Palette, preparer: Preparer, rules: Rules) -> None:
         self._palette, self._preparer, self._rules = palette, preparer, rules
-        self._by_drift = len(palette) <= _FEW_COLORS
+        self.by_drift = len(palette) <= _FEW_COLORS
         self._painted_from: Pixels | None = None
         self._latest: tuple[DistinctFrame, Plane] | None = None
 
-    def gain(self, frame: DitheredFrame, screen: Screen) -> Plane | None:
-        """What repainting each cell wins; None if no cell may be skipped."""
+    def gain(self, frame: DitheredFrame, screen: Screen, as_local: bool = False) -> Plane | None:
+        """What repainting each cell wins; None if no cell may be skipped.
+
+        `as_local` judges the clip's palette as a local one, to compare the two.
+        """
         skipped = self.skipped_distortion(frame, screen)
         if skipped is None:
             return None
-        if self._by_drift:
+        if self.by_drift:
             return skipped - float32(_FEW_COLORS_RATE)
         assert frame.distortion
-        luck = _LUCK
-        if frame.palette is not self._palette:
-            luck = float(np.interp(self._rules.quality, _REFINING_QUALITIES, _REFINING_LUCKS))
-        return skipped - frame.distortion.bits * float32(luck) - float32(_RATE)
+        luck, rate = _LUCK, _RATE
+        if as_local or frame.palette is not self._palette:
+            luck = float(np.interp(self._rules.refining, (0, 1), _LOCAL_LUCKS))
+            rate = float(np.interp(self._rules.refining, (0, 1), _LOCAL_RATES))
+        return skipped - frame.distortion.bits * float32(luck) - float32(rate)
 
     def skipped_distortion(self, frame: DitheredFrame, screen: Screen) -> Plane | None:
         if not (self._rules.is_lossy and self._rules.keep_still and screen.shown):
@@ -69,7 +72,7 @@ class SkipDecision:
     def note_painted(self, source: Pixels, repainted: Mask) -> None:
         if self._painted_from is not None:
             np.copyto(packed(self._painted_from), packed(source), where=repainted)
-        elif self._by_drift:
+        elif self.by_drift:
             self._painted_from = source.copy()
 
 

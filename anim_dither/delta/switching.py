@@ -21,11 +21,10 @@ from anim_dither.model.palette import Palette
 Packed: TypeAlias = NDArray[np.uint32]
 
 _ENTRY_BITS = 24
-# Bits a pixel: of repainting a cell that is worth it, and one that would rather be skipped.
-_RATE, _FORCED_RATE = 1, 3
+_FORCED_RATE = 3  # Bits a pixel, for repainting a cell that would rather be skipped.
 # Fitting a palette takes as long as encoding a few frames, so it waits until so many pixels have
-# moved; fewer at a quality where the palette is what limits the picture.
-_QUALITIES, _WAITING_PIXELS = (70, 90), (400_000, 150_000)
+# moved; fewer when refining.
+_WAITING_PIXELS = (500_000, 150_000)
 _MOST_PATIENCE = 8  # Each palette that loses doubles the wait, up to this.
 _SURPRISE = 1.6  # When the dither's error jumps by this factor, as at a cut, there is no waiting.
 _HOPE = 0.6  # The share of a cell's distortion that a fitting palette might take away.
@@ -57,7 +56,7 @@ class PaletteSwitch:
         # A still pixel's entry must stay if a change recolours the screen, and if erasing a hole
         # can make the next frame paint that pixel again.
         self._pins = rules.palette_changes == "screen" or palette.transparent_index is not None
-        self._wait = float(np.interp(rules.quality, _QUALITIES, _WAITING_PIXELS))
+        self._wait = float(np.interp(rules.refining, (0, 1), _WAITING_PIXELS))
         self._local = palette
         self._moved, self._patience, self._usual_error = 0, 1, 0.0
 
@@ -113,11 +112,13 @@ class PaletteSwitch:
         """In bits."""
         assert trial.weighing and trial.distortion
         is_switch = trial.palette is not screen.palette
-        bits, gain = trial.distortion.bits, self._skip.gain(trial, screen)
-        skipped = self._skip.skipped_distortion(trial, screen)
-        if gain is not None and skipped is not None:
-            is_forced = self._pins and is_switch  # Its entries may be gone.
-            bits = np.where(gain > 0, bits + _RATE, bits + _FORCED_RATE if is_forced else skipped)
+        bits, gain = trial.distortion.bits, self._skip.gain(trial, screen, as_local=True)
+        if gain is not None and self._skip.by_drift:  # Its gains are the same for any palette.
+            bits = np.where(gain > 0, bits, 0)
+        elif gain is not None:
+            bits = -np.maximum(gain, 0)
+        if gain is not None and self._pins and is_switch:  # Skipped cells may lose their entries.
+            bits = bits + _FORCED_RATE * (gain <= 0)
         is_local = trial.palette is not self._palette
         has_table = is_local if self._rules.palette_changes == "frame" else is_switch
         distortion = float((bits * np.bitwise_count(trial.weighing.cells.moved)).sum())
@@ -128,7 +129,7 @@ class PaletteSwitch:
         assert frame.weighing and frame.distortion
         (bits, squares), cells = frame.distortion, frame.weighing.cells
         importance: Plane = np.bitwise_count(cells.moved) * frame.weighing.weights[..., 0]
-        if (gain := self._skip.gain(frame, screen)) is not None:
+        if (gain := self._skip.gain(frame, screen, as_local=True)) is not None:
             importance *= gain + _HOPE * bits > 0
         importance *= (squares + _LEAST_SQUARE) ** _EMPHASIS
         return importance

@@ -17,6 +17,7 @@ from anim_dither.write.lzw.thorough import match_thoroughly
 
 # A band starts a new dictionary. With this many changed pixels it would fill several anyway.
 _BAND_PIXELS = 40_000
+_BEST_BANDS = 3  # Times as large, which saves a few bytes in a thousand.
 _KEPT_PER_CHANGED = 10  # Kept pixels that take as long as one that changed.
 
 
@@ -54,6 +55,11 @@ class Compressor:
         is_drawn = (delta.palette or self._palette).exact
         return not delta.freedom and self._effort != "fast" and (is_drawn or self._effort == "best")
 
+    def _bands(self, delta: Delta, rect: Rect) -> list[Rect]:
+        return _cut(
+            delta.changed, rect, _BAND_PIXELS * (_BEST_BANDS if self._effort == "best" else 1)
+        )
+
     def _lossily(
         self,
         delta: Delta,
@@ -65,7 +71,7 @@ class Compressor:
     ) -> Compressed:
         if not (self._lossy and self._lossy.palette is palette):
             self._lossy = LossyMatcher(palette, delta.picture.shape, self._effort)
-        match, bands = self._lossy.match, _bands(delta.changed, rect)
+        match, bands = self._lossy.match, self._bands(delta, rect)
         parts = self._workers.each(lambda band: match(delta, budget, band, keep, index_bits), bands)
         indices, codes = zip(*parts, strict=True)
         return Compressed(np.concatenate(indices), keep, joined(codes, index_bits))
@@ -76,12 +82,13 @@ class Compressor:
             kept = own if keep is None else choose(~delta.changed[band.slices], np.uint8(keep), own)
             return match_exactly(kept, own, index_bits)
 
-        indices, codes = zip(*self._workers.each(match, _bands(delta.changed, rect)), strict=True)
+        indices, codes = zip(*self._workers.each(match, self._bands(delta, rect)), strict=True)
         return Compressed(np.concatenate(indices), keep, joined(codes, index_bits))
 
     def _thoroughly(self, delta: Delta, rect: Rect, keep: int | None, bits: int) -> Compressed:
         own, changed = delta.picture[rect.slices], delta.changed[rect.slices].ravel()
-        stream = match_thoroughly(own.ravel(), changed, keep, bits, self._effort, self._workers)
+        effort = self._effort if (delta.palette or self._palette).exact else None
+        stream = match_thoroughly(own.ravel(), changed, keep, bits, effort, self._workers)
         return Compressed(decode(stream, own.shape), keep, stream)
 
 
@@ -91,11 +98,11 @@ def _unused_entry(indices: Indices, palette: Palette) -> int | None:
     return None if counts.all() else int(counts.argmin())
 
 
-def _bands(changed: Mask, rect: Rect) -> list[Rect]:
+def _cut(changed: Mask, rect: Rect, pixels: int) -> list[Rect]:
     """Bands with equal work. They depend on the frame alone, never on the number of threads."""
     by_row = changed[rect.slices].view(np.uint8).sum(axis=1, dtype=np.uint16)
     work = np.cumsum(by_row.astype(np.int64) + rect.width // _KEPT_PER_CHANGED, dtype=np.int64)
-    count = 1 << max(int(work[-1] // _BAND_PIXELS).bit_length() - 1, 0)
+    count = 1 << max(int(work[-1] // pixels).bit_length() - 1, 0)
     cuts = np.searchsorted(work, work[-1] * np.arange(1, count) // count).tolist()
     rows = sorted({0, *cuts, rect.height})
     return [Rect(rect.left, rect.top + top, rect.width, end - top) for top, end in pairwise(rows)]

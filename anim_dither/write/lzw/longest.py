@@ -12,8 +12,9 @@ from anim_dither.write.lzw.codes import RESERVED, TABLE_SIZE, WIDEST, Codes
 
 _HASH_BITS = 14  # A quarter full at most.
 _GOLDEN_RATIO_BITS = 0x9E3779B1
+_SHORTEST_JUMP = 16  # A shorter run may well be outdone by a string of both spellings.
 _MOST_MATCHES = 16  # Strings of one length that are followed.
-_AT, _COUNT, _PREVIOUS, _LONGEST_RUN = range(4)  # A parse's counters.
+_AT, _COUNT, _PREVIOUS = range(3)  # A parse's counters.
 
 
 class Flexibility(NamedTuple):
@@ -35,29 +36,28 @@ class Spelling(NamedTuple):
     """Each pixel may be written as either index. `first` wins a tie.
 
     Attributes:
-        kept_ahead: From each pixel on, how many can only be the index `keep`. Most pixels of most
-            frames are in such runs, and a parse jumps over them.
+        runs: From each pixel on, how many have the same first index. Most pixels of drawn
+            pictures are in long runs, and a parse jumps over them.
     """
 
     first: Indices
     second: Indices
-    keep: int
-    kept_ahead: NDArray[np.uint16]
+    runs: NDArray[np.uint16]
 
 
-def spelling(first: Indices, second: Indices, keep: int | None) -> Spelling:
-    pixels = Spelling(first, second, keep or 0, np.empty(len(first), np.uint16))
-    _count_kept(pixels)
+def spelling(first: Indices, second: Indices) -> Spelling:
+    pixels = Spelling(first, second, np.empty(len(first), np.uint16))
+    _count_runs(first, pixels.runs)
     return pixels
 
 
 @kernel
-def _count_kept(pixels: Spelling) -> None:
-    run = 0
-    for at in range(len(pixels.first) - 1, -1, -1):
-        first, second = pixels.first[uint64(at)], pixels.second[uint64(at)]
-        run = min(run + 1, TABLE_SIZE) * ((first == pixels.keep) & (second == pixels.keep))
-        pixels.kept_ahead[uint64(at)] = run
+def _count_runs(indices: Indices, runs: NDArray[np.uint16]) -> None:
+    run, later = 0, -1
+    for at in range(len(indices) - 1, -1, -1):
+        index = signed(indices[uint64(at)])
+        run, later = min(run * (index == later) + 1, TABLE_SIZE), index
+        runs[uint64(at)] = run
 
 
 class Parse(NamedTuple):
@@ -66,7 +66,8 @@ class Parse(NamedTuple):
     Attributes:
         end: No string passes this position.
         slots: A hash table. Each holds a prefix's code, above an index, above their code.
-        keep_runs: `keep_runs[n]` is the code of n kept pixels.
+        run_codes: `run_codes[n, index]` is the code of n + 1 pixels of that index,
+        longest_runs: up to this n for each index.
         matches: Room for strings of two lengths. Each is a code, above its first pixel.
     """
 
@@ -76,7 +77,8 @@ class Parse(NamedTuple):
     counters: NDArray[np.int64]
     slots: NDArray[np.uint32]
     prefixes: Codes
-    keep_runs: Codes
+    run_codes: Codes
+    longest_runs: Codes
     matches: NDArray[np.int32]
 
     def position(self) -> int:
@@ -87,17 +89,18 @@ class Parse(NamedTuple):
 
 
 def new_parse(start: int, end: int, clear_code: int, flexibility: Flexibility) -> Parse:
-    counters, slots = np.array([start, 0, -1, 1], np.int64), np.zeros(1 << _HASH_BITS, np.uint32)
-    prefixes, keep_runs = np.empty((2, TABLE_SIZE), np.uint16)
-    matches = np.empty(4 * _MOST_MATCHES, np.int32)
-    return Parse(end, clear_code, flexibility, counters, slots, prefixes, keep_runs, matches)
+    counters, slots = np.array([start, 0, -1], np.int64), np.zeros(1 << _HASH_BITS, np.uint32)
+    prefixes, matches = np.empty(TABLE_SIZE, np.uint16), np.empty(4 * _MOST_MATCHES, np.int32)
+    run_codes = np.empty((TABLE_SIZE, clear_code), np.uint16)
+    run_codes[0] = np.arange(clear_code)
+    runs = run_codes, np.zeros(clear_code, np.uint16)
+    return Parse(end, clear_code, flexibility, counters, slots, prefixes, *runs, matches)
 
 
 @kernel
 def parse_on(pixels: Spelling, parse: Parse, goal: int, most: int, codes: Codes) -> int:
     """Go on until the position `goal` is reached, or the count of codes is `most`; return that."""
     at, count, previous = parse.counters[_AT], parse.counters[_COUNT], parse.counters[_PREVIOUS]
-    parse.keep_runs[1] = pixels.keep
     while at < goal and count < most:
         # The entry that this code completes: the previous string, and this one's first pixel.
         entry = parse.clear_code + RESERVED + count - 1
@@ -108,9 +111,10 @@ def parse_on(pixels: Spelling, parse: Parse, goal: int, most: int, codes: Codes)
             slot = _find(parse.slots, prefix, first_pixel)
             parse.slots[slot] = parse.slots[slot] or (prefix << 8 | first_pixel) << WIDEST | entry
             parse.prefixes[uint64(entry)] = prefix
-            run = parse.counters[_LONGEST_RUN]
-            if prefix == parse.keep_runs[uint64(run)] and first_pixel == pixels.keep:
-                parse.keep_runs[uint64(run + 1)], parse.counters[_LONGEST_RUN] = entry, run + 1
+            run = signed(parse.longest_runs[first_pixel])
+            if prefix == parse.run_codes[run, first_pixel]:
+                parse.run_codes[run + 1, first_pixel] = entry
+                parse.longest_runs[first_pixel] = run + 1
         cut = _best_cut(pixels, parse, at, end, entry >= TABLE_SIZE)
         for _ in range(cut):
             previous = parse.prefixes[uint64(previous)]
@@ -145,10 +149,11 @@ def _longest(pixels: Spelling, parse: Parse, at: int, prefix: int, entry: int) -
     first, second = signed(pixels.first[uint64(at)]), signed(pixels.second[uint64(at)])
     matches[0], matches[1] = first << 8 | first, second << 8 | second
     start, stop = 0, 1 + (first != second)
-    run = min(signed(pixels.kept_ahead[uint64(at)]), parse.counters[_LONGEST_RUN], parse.end - at)
-    if run:
-        matches[0] = signed(parse.keep_runs[uint64(run)]) << 8 | first
-    at += max(run, 1)
+    run = min(signed(pixels.runs[uint64(at)]), parse.longest_runs[first] + 1, parse.end - at)
+    if run >= _SHORTEST_JUMP:
+        matches[0], stop = signed(parse.run_codes[run - 1, first]) << 8 | first, 1
+        at += run - 1
+    at += 1
     while at < parse.end:
         first, second = signed(pixels.first[uint64(at)]), signed(pixels.second[uint64(at)])
         found = longer = start ^ 2 * _MOST_MATCHES

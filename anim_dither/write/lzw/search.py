@@ -207,7 +207,7 @@ def _extend(
     weight, canvas = load(window.pixels, pixel + WEIGHT), load(window.pixels, pixel + CANVAS)
     own = lane(load(window.pixels, pixel + TARGET), OWN_LIGHTNESS)
     lightness = load8(dictionary.blocks, block * ROWS + LIGHTNESS)
-    flicker = (lane(canvas, RATE) - float32(FIXED_RATE)) * window.tuning.flicker
+    flicker = (lane(canvas, RATE) - float32(FIXED_RATE)) * window.tuning.search.flicker
     bonus = if_equal(load8(dictionary.blocks, block * ROWS + CHILDREN), 0, LEAF_BONUS, 0)
     rates = if_equal(lightness, KEPT, 0, flicker) - bonus + beam.rows[_place(_COST, state)]
     alone = if_equal(lightness, KEPT, lane(canvas, LIGHTNESS), lightness) - own

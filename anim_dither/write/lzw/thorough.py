@@ -67,10 +67,14 @@ _FLEXIBILITIES = (
     *(Flexibility(3, 1, 0), Flexibility(6, 2, 30), Flexibility(16, 3, 100)),
     *(Flexibility(8, 1, 15), Flexibility(8, 4, 0), Flexibility(40, 2, 60)),
 )
-THOROUGHNESS = {
+_THOROUGHNESS = {
     "normal": Thoroughness(_RULES[:6], 760, _FLEXIBILITIES[:4]),
     "best": Thoroughness(_RULES, 250, _FLEXIBILITIES),
 }
+# A dither has many codes and little to gain. So has a frame that costs this many bits a pixel, and
+# this many in all.
+_NOISY_BITS, _MANY_BITS = 1.5, 160_000
+_FOR_NOISE = Thoroughness((_RULES[1], _RULES[5]), TABLE_SIZE, ())
 _GREEDY = Flexibility()
 
 
@@ -83,18 +87,12 @@ class _Racer:
     parse: Parse
 
 
-def _spellings(
-    own: Indices, changed: Mask, keep: int | None, rules: tuple[GapRule, ...]
-) -> list[Spelling]:
-    """The different ways of treating unchanged pixels that are worth a try."""
-    if keep is None or changed.all():
-        return [spelling(own, own, keep)]
-    kept, found = choose(~changed, np.uint8(keep), own), []
-    for rule in rules:
-        first = own.copy()
-        _keep_gaps(changed, rule.shortest, rule.fewest_edges, keep, first)
-        found.append(spelling(first, kept if rule.either else first, keep))
-    return found
+def _spelled(own: Indices, changed: Mask, keep: int | None, rule: GapRule) -> Spelling:
+    if keep is None:
+        return spelling(own, own)
+    first = own.copy()
+    _keep_gaps(changed, rule.shortest, rule.fewest_edges, keep, first)
+    return spelling(first, choose(~changed, np.uint8(keep), own) if rule.either else first)
 
 
 @kernel
@@ -113,16 +111,28 @@ def _keep_gaps(
 
 
 def match_thoroughly(
-    own: Indices, changed: Mask, keep: int | None, index_bits: int, effort: str, workers: Workers
+    own: Indices,
+    changed: Mask,
+    keep: int | None,
+    index_bits: int,
+    effort: str | None,
+    workers: Workers,
 ) -> Stream:
-    """The shortest stream that is found for these flat pixels."""
-    how = THOROUGHNESS[effort]
-    ways = _spellings(own, changed, keep, how.rules)
-    pixels = ways[0]
-    if len(ways) > 1:  # A coarse race is enough to pick one.
-        costs = workers.each(lambda way: _race(way, index_bits, TABLE_SIZE)[0], ways)
-        pixels = ways[costs.index(min(costs))]
-    _, clears = _race(pixels, index_bits, how.spacing)
+    """The shortest stream that is found for these flat pixels. A dither has no `effort`."""
+
+    def raced(rule: GapRule) -> tuple[int, tuple[int, ...], Spelling]:
+        pixels = _spelled(own, changed, keep, rule)
+        return *_race(pixels, index_bits, TABLE_SIZE), pixels  # Coarse, but enough to pick a rule.
+
+    has_gaps, how = keep is not None and not changed.all(), _FOR_NOISE
+    tries = workers.each(raced, how.rules if has_gaps else how.rules[:1])
+    if effort and tries[0][0] < max(_NOISY_BITS * len(own), _MANY_BITS):
+        how = _THOROUGHNESS[effort]
+        further = [rule for rule in how.rules if has_gaps and rule not in _FOR_NOISE.rules]
+        tries += workers.each(raced, further)
+    _, clears, pixels = min(tries, key=lambda one: one[0])
+    if how is not _FOR_NOISE:
+        _, clears = _race(pixels, index_bits, how.spacing)
     parse = partial(_parsed, pixels, clears, index_bits)
     return min(workers.each(parse, (_GREEDY, *how.flexibilities)), key=lambda one: one.bits)
 

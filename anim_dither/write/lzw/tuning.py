@@ -22,7 +22,6 @@ _SMALL_PICTURE_BLUE_YELLOW = 0.05  # More turns into coloured specks.
 FIXED_RATE = 0.7  # What a pixel that is not free would take in a later code.
 LEAF_BONUS = 0.9  # A string that nothing continues yet is sure to add a new entry.
 _FEW_COLORS_RATE_SHARE = 0.65
-_FLICKER_SHARE = 0.55  # Of what a free pixel earns beyond the fixed rate.
 _LARGE_FRAME = 2**19  # From this many pixels on, a few percent of bytes are traded for time.
 
 
@@ -37,6 +36,8 @@ class Search(NamedTuple):
         shortest_skip: A run of idle pixels this long is covered by keeping, with no search.
         rate: What a free pixel would take in a later code. A wider search finds longer strings,
             so it needs a lower rate to give the same picture.
+        flicker: The fine for painting a free pixel and not keeping it, as a share of its rate
+            beyond the fixed one. It curbs shimmer, of which a wider search leaves less anyway.
     """
 
     slack: float32
@@ -45,30 +46,25 @@ class Search(NamedTuple):
     width: int
     shortest_skip: int
     rate: float32
+    flicker: float32
 
 
-def _search(
-    slack: float, spreads: tuple[float, float], width: int, skip: int, rate: float
-) -> Search:
-    return Search(
-        float32(slack), float32(spreads[0]), float32(spreads[1]), width, skip, float32(rate)
-    )
+def _search(width: int, shortest_skip: int, *bits: float) -> Search:
+    slack, spread, first_spread, rate, flicker = map(float32, bits)
+    return Search(slack, spread, first_spread, width, shortest_skip, rate, flicker)
 
 
-_SEARCHES = {
-    "fast": _search(2, (1.2, 1.0), 2, 3, 3.3),
-    "large": _search(3, (2, 1.8), 4, 3, 3.1),
-    "normal": _search(6, (3.2, 2.8), 6, 3, 2.7),
-    "best": _search(10, (6, 5), 8, 24, 2.4),
+_SEARCHES = {  # width, shortest skip, slack, spread, first spread, rate, flicker
+    "fast": _search(2, 3, 2, 1.2, 1.0, 3.4, 0.55),
+    "large": _search(4, 3, 3, 2, 1.8, 3.1, 0.55),
+    "normal": _search(6, 3, 6, 3.2, 2.8, 2.7, 0.62),
+    "best": _search(8, 24, 11, 6, 5, 2.35, 0.3),
 }
 
 
 class Tuning(NamedTuple):
-    """`flicker` is the fine for painting a free pixel and not keeping it. It curbs shimmer."""
-
     search: Search
     shares: Vectors
-    flicker: float32
 
 
 def tuning_for(colors: int, shape: tuple[int, ...], effort: str) -> Tuning:
@@ -79,4 +75,4 @@ def tuning_for(colors: int, shape: tuple[int, ...], effort: str) -> Tuning:
     for row, few, many in zip(shares, _FEW_COLORS_SHARES, _SHARES, strict=True):
         row[:3] = [few_or_many(colors, *pair) for pair in zip(few, many, strict=True)]
         row[2] = small_or_large(shape, _SMALL_PICTURE_BLUE_YELLOW, row[2])
-    return Tuning(search._replace(rate=rate), shares, float32(_FLICKER_SHARE))
+    return Tuning(search._replace(rate=rate), shares)
