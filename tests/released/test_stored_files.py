@@ -32,6 +32,6 @@ def test_flics_open_with_their_pixels(name):
     assert np.array_equal(pixels[..., :3], np.array(FRAMES)[..., :3])
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("colors.*")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(STORED.glob("palettes/*")), ids=lambda path: path.name)
 def test_palette_files_open_with_their_colours_in_order(path):
     assert load_palette(path).colors[:4].tolist() == [[*color, 255] for color in COLORS]
