@@ -40,7 +40,7 @@ _UNEVEN = {
 }
 
 _AS_GIF = [Target(Path("a GIF"), ".gif", GIF)]
-_GIF_LIMITS = [GIF.limits("a GIF")]
+_GIF_LIMITS = [GIF.limits("a GIF")._replace(palette_changes="none")]  # The rows share a palette.
 
 
 class Comparison(TypedDict):

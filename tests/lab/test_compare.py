@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+import anim_dither
 from anim_dither import convert
 from anim_dither.options.settings import DEFAULT_QUALITY
+from tests.clips import scenes
 from tests.lab.scenes import (
     changes,
     decoded,
@@ -137,3 +139,12 @@ def test_a_failure_is_one_line_and_leaves_nothing(
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert (old.read_text(), sorted(stills.parent.iterdir())) == ("old", [old, stills])
+
+
+def test_it_does_not_advise_local_palettes_which_it_ignores(tmp_path, caplog):
+    frames = list(scenes())
+    advice = convert(frames, tmp_path / "a.gif", colors=4)["notices"]
+    assert any("local_palettes" in text for text in advice)
+    caplog.clear()
+    anim_dither.compare(frames, colors=4, variants=["none"])
+    assert "local_palettes" not in caplog.text
