@@ -23,10 +23,11 @@ def idle_options(settings: Settings, targets: list[Target]) -> Iterator[str]:
             yield f"--plays has no effect on {target.path}: its format has no count of plays"
         if (
             settings.transparent_index is not None
+            and not settings.keep_indices  # Then a notice comes if any pixel has that index.
             and target.format
             and target.format.alpha == "none"
         ):
-            yield f"{target.path}: its format cannot mark --transparent-index as transparent"
+            yield f"{target.path}: --transparent-index can only leave that entry unused here"
 
 
 def unheard(source: Source, targets: list[Target]) -> Iterator[str]:

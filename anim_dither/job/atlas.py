@@ -69,8 +69,6 @@ def _attempt(
     sheets = [page.draw(job.palette.transparent_index or 0) for page in pages]
     texture_scale = _texture_scale(job, list(clips.values()), path)
     atlas.write_atlas(path, pages, sheets, job.palette, texture_scale, staging)
-    for text in atlas.remarks(path, pages, job.settings):
-        job.reporter.notice(text)
 
     written = Written(len(sprites), Fraction(sum(one.milliseconds for one in sprites), 1000))
     checks = _replayed(job, list(clips.values()), places, pages, sheets)
@@ -78,7 +76,7 @@ def _attempt(
     if atlas.layout_of(job.settings) != "packed":
         result.summary["cell_width"], result.summary["cell_height"] = pages[0].cell_size
         result.summary["columns"] = pages[0].columns(atlas.padding_for(job.settings))
-    return result
+    return replace(result, notices=tuple(atlas.remarks(path, pages, job.settings)))
 
 
 def _dithered(
@@ -88,7 +86,7 @@ def _dithered(
     for name, (clip, stats) in clips.items():
         plan = job.plan(path, staging, clip, stats)
         collector = atlas.Collector(plan, quality)
-        tracked = job.reporter.track(clip, f"dithering {name}")
+        tracked = job.track(clip, f"dithering {name}", quality)
         encode(
             tracked,
             job.palette,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
 from itertools import count
@@ -51,6 +51,12 @@ class Job:
             self.settings.effort,
         )
 
+    def track(self, clip: Clip, activity: str, quality: float) -> Clip:
+        """The clip of one attempt. A quality above the one asked for shows why the bar restarts."""
+        if quality > self.settings.quality_for(self.palette):
+            activity += f", trying quality {quality:.0f}"
+        return self.reporter.track(clip, activity)
+
     def within_limit(
         self,
         path: Path,
@@ -86,7 +92,7 @@ class Job:
 
         best = fit(path, settings.max_size, bounds, announced)
         if given_up := describe(best.params, bounds):
-            self.reporter.notice(f"{path}: to fit --max-size, {given_up}")
+            return replace(best, notices=(f"{path}: to fit --max-size, {given_up}", *best.notices))
         return best
 
     def result(

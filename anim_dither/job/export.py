@@ -17,6 +17,7 @@ from anim_dither.model.scan import ClipStats, ScannedClip
 from anim_dither.options.settings import EXACT_QUALITY, Settings
 from anim_dither.palette.files import encode_palette
 from anim_dither.pipeline import encode, scan
+from anim_dither.runtime.report import Notify
 from anim_dither.write import FORMATS, SEQUENCE, Enlarging, Format, Written
 from anim_dither.write.gif import GIF
 
@@ -72,17 +73,20 @@ def _encoded(job: Job, scanned: ScannedClip, path: Path, format: Format) -> Atte
 def _attempt(
     job: Job, scanned: ScannedClip, path: Path, format: Format, params: EncodeParams
 ) -> Attempt:
-    clip, stats = _prepared(job, scanned, path, format, params)
+    notices: list[str] = []
+    clip, stats = _prepared(job, scanned, path, format, params, notices.append)
     scale = job.settings.scale
     width, height = stats.width * scale, stats.height * scale
     check_frame_size(str(path), width, height)
     staging = job.staging()
     assert format.writer, "an atlas is exported in its own way"
     plan = job.plan(path, staging, clip, replace(stats, width=width, height=height))
-    writer = format.writer(replace(plan, fixed_order=_fixes_order(job.settings)))
+    writer = format.writer(
+        replace(plan, notify=notices.append, fixed_order=_fixes_order(job.settings))
+    )
     if scale > 1:
         writer = Enlarging(writer, scale)
-    clip = job.reporter.track(clip, f"writing {path.name}")
+    clip = job.track(clip, f"writing {path.name}", params.quality)
     check = encode(
         clip,
         job.palette,
@@ -93,7 +97,8 @@ def _attempt(
         format.limits(str(path)),
     )
     written = writer.finish()
-    return job.result(path, format.name, params, staging, written, (width, height), [check])
+    result = job.result(path, format.name, params, staging, written, (width, height), [check])
+    return replace(result, notices=tuple(notices))
 
 
 def _fixes_order(settings: Settings) -> bool:
@@ -103,7 +108,7 @@ def _fixes_order(settings: Settings) -> bool:
 
 
 def _prepared(
-    job: Job, scanned: ScannedClip, path: Path, format: Format, params: EncodeParams
+    job: Job, scanned: ScannedClip, path: Path, format: Format, params: EncodeParams, notify: Notify
 ) -> ScannedClip:
     """The clip at this attempt's rate and size, and no faster than the format can play."""
     clip, stats = scanned
@@ -111,7 +116,7 @@ def _prepared(
         clip = resample(clip, params.fps)
     elif min(stats.durations) < format.shortest_delay:
         clip = limit_rate(clip, format.shortest_delay)
-        job.reporter.notice(
+        notify(
             f"{path}: {format.name} shows at most {float(1 / format.shortest_delay):.3g} "
             "frames a second, so some are dropped; the speed stays"
         )

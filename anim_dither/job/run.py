@@ -40,7 +40,8 @@ def run_job(
         results = [_export(job, footage, target) for target in targets]
         for result in results:
             staging.adopt(result.staging)
-            for text in grown_gif([file for clip in clips for file in clip.files], result.summary):
+            files = [file for clip in clips for file in clip.files]
+            for text in (*result.notices, *grown_gif(files, result.summary)):
                 reporter.notice(text)
         staging.commit(guard.obsolete(staging, protected, reporter.notice))
     return [result.summary for result in results]

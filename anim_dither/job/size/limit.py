@@ -50,9 +50,12 @@ class SearchBounds:
 
 @dataclass(frozen=True)
 class Attempt:
+    """One encoding of an output. Its `notices` are given only if it is the one that is kept."""
+
     params: EncodeParams
     staging: Staging
     summary: Summary
+    notices: tuple[str, ...] = ()
 
     @property
     def bytes(self) -> int:
@@ -114,7 +117,7 @@ def _next(tried: list[Attempt], limit: int, bounds: SearchBounds) -> EncodeParam
     if over and under:
         quality = _between(max(under), min(over), quality)
     elif over and quality < max(_QUALITY_FLOOR, bounds.lowest_quality):
-        # A guess across the whole dial is rough, so near the floor, the floor is tried first.
+        # A guess from so far above is rough, so near the floor, the floor is tried first.
         if min(over) > _quality_after_shrinking(bounds) and quality > 0:
             quality = _QUALITY_FLOOR
         elif smaller := _smaller(tried, excess, bounds):
