@@ -1,4 +1,4 @@
-"""Each curve's coherence, as the table in docs/lab.md. It is the same on any machine.
+"""Each curve's coherence, as the table in docs/benchmarks.md. It is the same on any machine.
 
 python benchmarks/curves.py
 """

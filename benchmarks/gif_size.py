@@ -1,31 +1,49 @@
-"""Our GIF's bytes over the best peer's, at equal SSIMULACRA2 score.
+"""Our GIF's bytes over the best peer's, at equal SSIMULACRA2 and Butteraugli scores.
 
     python benchmarks/gif_size.py VIDEO... [--plot sizes.png]
-    python benchmarks/gif_size.py --clips benchmarks/clips.toml --folder VIDEOS
+    python benchmarks/gif_size.py --clips benchmarks/clips.toml --folder VIDEOS [--effort best]
 
-The peers are the bundled ffmpeg, and gifski and gifsicle if they are on PATH.
+The peers are the bundled ffmpeg, and gifski and gifsicle if they are on PATH. gifski has no limit
+on colours, so it takes no part where a clip sets one. Butteraugli needs `butteraugli_main`.
 """
 
 import argparse
+import math
 import shutil
 import tempfile
 import tomllib
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from statistics import geometric_mean, mean
 from typing import NamedTuple
 
-from scoring import FFMPEG, FPS, SCORES, Point, extract, measure, palette_filter, run, size_at
+import numpy as np
+from scoring import (
+    FFMPEG,
+    FPS,
+    JUDGES,
+    Point,
+    extract,
+    front,
+    measure,
+    palette_filter,
+    run,
+    size_at,
+)
 
 import anim_dither
 
 OURS = "anim-dither"
 SCORED_FRAMES = 6
+LEVELS = 4  # Even steps from the bottom to the top of the peers' curve.
+GOOD = 70  # SSIMULACRA2. Under its default, gifski's ladder ends when it falls below this.
+SCORES_SHOWN = 35
 SCALER = "flags=lanczos+accurate_rnd+bitexact+full_chroma_int"
 # Each encoder's default comes first.
 QUALITIES = (None, 100, 90, 50, 30, 10)
-GIFSKI_QUALITIES = (90, 100, 80, 70, 60, 50, 40, 30, 20, 10)
+GIFSKI_QUALITIES = (90, 100, 80, 70, 60, 50)
 FFMPEG_DITHERS = ("sierra2_4a", "none", "bayer:bayer_scale=3", "bayer:bayer_scale=5")
 GIFSICLE_LOSSES = (0, 10, 30)
 
@@ -39,72 +57,68 @@ class Case(NamedTuple):
     file: Path
     filter: str
     frames: int
+    colors: int | None = None
 
 
-def encodings(frames: list[Path], gif: Path) -> Iterator[tuple[str, Point]]:
+def encodings(
+    frames: list[Path], gif: Path, colors: int | None, options: dict[str, object]
+) -> Iterator[tuple[str, Point]]:
     def measured(path: Path = gif) -> Point:
         return measure(path, frames, SCORED_FRAMES)
 
     for quality in QUALITIES:
-        anim_dither.convert(frames, gif, fps=FPS, quality=quality)
+        anim_dither.convert(frames, gif, fps=FPS, quality=quality, colors=colors, **options)
         yield OURS, measured()
-    for dither in FFMPEG_DITHERS:
+    most = colors + 1 if colors else 256  # ffmpeg counts the entry for "unchanged".
+    *others, last = [(dither, most) for dither in FFMPEG_DITHERS]
+    for dither, count in (*others, (last[0], most // 2), last):
         source = "-framerate", FPS, "-i", frames[0].with_name("%04d.png")
-        run(*FFMPEG, *source, "-vf", palette_filter(dither), gif)
+        run(*FFMPEG, *source, "-vf", palette_filter(dither, count), gif)
         yield "ffmpeg", measured()
+    squeezed = gif.with_stem("lossy")
     for loss in GIFSICLE_LOSSES if shutil.which("gifsicle") else ():
-        run(
-            "gifsicle",
-            "-w",
-            "-O3",
-            f"--lossy={loss}",
-            gif,
-            "-o",
-            squeezed := gif.with_stem("lossy"),
-        )
+        run("gifsicle", "-w", "-O3", f"--lossy={loss}", gif, "-o", squeezed)
         yield "ffmpeg + gifsicle", measured(squeezed)
-    for quality in GIFSKI_QUALITIES if shutil.which("gifski") else ():
+    for quality in GIFSKI_QUALITIES if shutil.which("gifski") and not colors else ():
         run("gifski", "--quiet", "--width", 65535, "--fps", FPS, "-Q", quality, "-o", gif, *frames)
         yield "gifski", (point := measured())
-        if quality < GIFSKI_QUALITIES[0] and point.score < min(SCORES):
+        if quality <= GOOD and point.score < GOOD:
             break
 
 
-def compare(case: Case) -> Results:
+def compare(case: Case, options: dict[str, object]) -> Results:
     results: Results = {}
     with tempfile.TemporaryDirectory() as folder:
         frames = extract(case.file, f"{case.filter}:{SCALER}", case.frames, Path(folder))
-        for encoder, point in encodings(frames, Path(folder, "out.gif")):
+        for encoder, point in encodings(frames, Path(folder, "out.gif"), case.colors, options):
             results.setdefault(encoder, []).append(point)
     return results
 
 
+def ratios(results: Results, judge: str) -> list[float | None]:
+    """At each level; None where only a peer reaches it."""
+    peers = front([one for name in results if name != OURS for one in results[name]], judge)
+    levels = np.linspace(peers[0].merit(judge), peers[-1].merit(judge), LEVELS)
+    sizes = [(size_at(results[OURS], at, judge), size_at(peers, at, judge)) for at in levels]
+    return [ours and ours / theirs for ours, theirs in sizes]
+
+
 def report(by_clip: dict[str, Results]) -> None:
-    """Two Markdown tables: our bytes over the best peer's at each score, and the defaults."""
-    ratios = []
-    print(
-        "| clip |", " | ".join(f"at {score}" for score in SCORES), "| best score: ours, a peer's |"
-    )
-    for name, results in by_clip.items():
-        peers = [
-            point for encoder, points in results.items() if encoder != OURS for point in points
-        ]
-        cells = []
-        for score in SCORES:
-            ours, theirs = size_at(results[OURS], score), size_at(peers, score)
-            if ours and theirs:
-                ratios.append(ours / theirs)
-            cells.append(f"{ratios[-1]:.2f}" if ours and theirs else "peer only" if theirs else "")
-        best = (max(point.score for point in points) for points in (results[OURS], peers))
-        print(f"| {name} |", " | ".join(cells), "| {:.1f}, {:.1f} |".format(*best))
-    if ratios:
-        print(f"\ngeometric mean {geometric_mean(ratios):.2f}, worst {max(ratios):.2f}")
-    print("\n| default settings | MB, all clips | score | shimmer |")
+    """Two Markdown tables: our bytes over the best peer's at each level, and the defaults."""
+    found = {judge: [ratios(results, judge) for results in by_clip.values()] for judge in JUDGES}
+    print("| clip |", " | ".join(JUDGES), "|")
+    for name, *rows in zip(by_clip, *found.values(), strict=True):
+        cells = (", ".join(f"{one:.2f}" if one else "peer only" for one in row) for row in rows)
+        print(f"| {name} |", " | ".join(cells), "|")
+    for judge, rows in found.items():
+        reached = [one for row in rows for one in row if one] or [math.inf]
+        print(f"{judge}: geometric mean {geometric_mean(reached):.2f}, worst {max(reached):.2f}")
+    print("\n| default settings | MB, all clips | SSIMULACRA2 | Butteraugli | shimmer |")
     for encoder in next(iter(by_clip.values())):
-        sizes, scores, shimmers = zip(*(r[encoder][0] for r in by_clip.values()), strict=True)
-        print(
-            f"| {encoder} | {sum(sizes) / 1e6:.1f} | {mean(scores):.1f} | {mean(shimmers):.2f}% |"
-        )
+        defaults = [results[encoder][0] for results in by_clip.values() if encoder in results]
+        size, *others = zip(*defaults, strict=True)
+        figures = "{:.1f} | {:.2f} | {:.2f}%".format(*map(mean, others))
+        print(f"| {encoder} | {sum(size) / 1e6:.1f} | {figures} |")
 
 
 def plot(by_clip: dict[str, Results], path: Path) -> None:
@@ -116,11 +130,13 @@ def plot(by_clip: dict[str, Results], path: Path) -> None:
     for number, (name, results) in enumerate(by_clip.items(), 1):
         axes = figure.add_subplot(rows, columns, number)
         for encoder, points in results.items():
-            sizes, scores, _ = zip(*sorted(points), strict=True)
+            sizes, scores, *_ = zip(*sorted(points), strict=True)
             style = "o" if encoder == "ffmpeg" else "o-"
             axes.plot([size / 1e6 for size in sizes], scores, style, markersize=3, label=encoder)
         axes.set_title(name, parse_math=False)
-        axes.set(xlim=(0, None), ylim=(55, 97))
+        axes.set(
+            xlim=(0, None), ylim=(max(axes.get_ylim()[0], axes.get_ylim()[1] - SCORES_SHOWN), None)
+        )
         axes.grid(alpha=0.3)
     figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
     figure.supxlabel("MB")
@@ -136,14 +152,18 @@ def main() -> None:
     parser.add_argument("--clips", type=Path, help="a TOML file of clips, like clips.toml")
     parser.add_argument("--folder", type=Path, default=Path(), help="where its videos are")
     parser.add_argument("--plot", type=Path)
+    parser.add_argument("--effort")
+    parser.add_argument("--local-palettes", action="store_true")
     options = parser.parse_args()
     cases = [Case(v.name, v, f"scale={options.width}:-2", options.frames) for v in options.videos]
     for name, clip in tomllib.loads(options.clips.read_text() if options.clips else "").items():
-        cases.append(Case(name, options.folder / clip["file"], clip["filter"], clip["frames"]))
+        cases.append(Case(name, options.folder / clip.pop("file"), **clip))
     if not cases:
         parser.error("name a video, or --clips")
+    ours = {"effort": options.effort, "local_palettes": options.local_palettes}
     with ProcessPoolExecutor() as pool:
-        by_clip = dict(zip((case.name for case in cases), pool.map(compare, cases), strict=True))
+        results = pool.map(partial(compare, options=ours), cases)
+        by_clip = dict(zip((case.name for case in cases), results, strict=True))
     report(by_clip)
     if options.plot:
         plot(by_clip, options.plot)

@@ -1,7 +1,10 @@
 """What the size benchmarks share: equal frames for every encoder, and scores of what they show."""
 
 import io
+import math
+import shutil
 import subprocess
+import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,6 +17,8 @@ from ssimulacra2.ssimulacra2 import compute_ssimulacra2
 
 FPS = 10
 SCORES = (70, 75, 80, 85)
+BUTTERAUGLI = shutil.which("butteraugli_main")  # From libjxl's tools.
+JUDGES = ("SSIMULACRA2", "Butteraugli") if BUTTERAUGLI else ("SSIMULACRA2",)
 FFMPEG = [imageio_ffmpeg.get_ffmpeg_exe(), "-nostdin", "-v", "error", "-y"]
 STILL_LEVELS, JUMP_LEVELS = 2, 4
 
@@ -22,8 +27,12 @@ class Point(NamedTuple):
     """One encoding. `shimmer` is the percentage of still pixels that visibly jump."""
 
     size: int
-    score: float
+    score: float  # SSIMULACRA2
+    butteraugli: float  # Its 3-norm, for which lower is better; NaN if it is not on PATH.
     shimmer: float
+
+    def merit(self, judge: str) -> float:
+        return self.score if judge == "SSIMULACRA2" else -self.butteraugli
 
 
 def run(*command: object) -> None:
@@ -49,21 +58,39 @@ def extract(video: Path, filters: str, count: int, folder: Path) -> list[Path]:
 
 def measure(animation: Path, frames: list[Path], scored_frames: int) -> Point:
     shown = _shown(animation, len(frames))
-    scores = []
+    scores, distances = [], []
     for pick in np.linspace(0, len(frames) - 1, scored_frames + 1).round().astype(int)[1:]:
         Image.fromarray(shown[pick]).save(file := io.BytesIO(), "BMP")
         scores.append(compute_ssimulacra2(frames[pick], file))
-    return Point(animation.stat().st_size, float(np.mean(scores)), _shimmer(frames, shown))
+        distances.append(_butteraugli(frames[pick], shown[pick]))
+    judged = float(np.mean(scores)), float(np.mean(distances))
+    return Point(animation.stat().st_size, *judged, _shimmer(frames, shown))
 
 
-def size_at(points: list[Point], score: float) -> float | None:
-    """The bytes needed for this score, between the best points; None if none reaches it."""
-    front: list[Point] = []
+def front(points: list[Point], judge: str) -> list[Point]:
+    """The points that no smaller file beats, from the smallest up."""
+    best: list[Point] = []
     for point in sorted(points):
-        if not front or point.score > front[-1].score:
-            front.append(point)
-    sizes, scores, _ = zip(*front, strict=True)
-    return float(np.exp(np.interp(score, scores, np.log(sizes)))) if score <= scores[-1] else None
+        if not best or point.merit(judge) > best[-1].merit(judge):
+            best.append(point)
+    return best
+
+
+def size_at(points: list[Point], merit: float, judge: str = JUDGES[0]) -> float | None:
+    """The bytes needed for this merit, between the best points; None if none reaches it."""
+    sizes, merits = zip(
+        *((one.size, one.merit(judge)) for one in front(points, judge)), strict=True
+    )
+    return float(np.exp(np.interp(merit, merits, np.log(sizes)))) if merit <= merits[-1] else None
+
+
+def _butteraugli(frame: Path, shown: NDArray[np.uint8]) -> float:
+    if "Butteraugli" not in JUDGES:
+        return math.nan
+    with tempfile.TemporaryDirectory() as folder:
+        Image.fromarray(shown).save(other := Path(folder, "shown.png"), compress_level=1)
+        command = [BUTTERAUGLI, frame, other, "--pnorm", "3"]
+        return float(subprocess.check_output(command, stderr=subprocess.DEVNULL).split()[-1])
 
 
 def _load(frame: Path) -> NDArray[np.uint8]:

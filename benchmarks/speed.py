@@ -16,7 +16,7 @@ from statistics import median
 
 from scoring import FFMPEG, palette_filter, run
 
-OURS = ("default", "quality 100")
+OURS = ("default", "effort fast", "quality 100")
 
 
 def commands(video: Path, folder: Path) -> dict[str, list[object]]:
@@ -25,6 +25,7 @@ def commands(video: Path, folder: Path) -> dict[str, list[object]]:
     ffmpeg = [*FFMPEG, "-i", video, "-fps_mode", "passthrough"]
     found: dict[str, list[object]] = {
         "default": [*ours, "-o"],
+        "effort fast": [*ours, "--effort", "fast", "-o"],
         "quality 100": [*ours, "--quality", 100, "-o"],
         "ffmpeg": [*ffmpeg, "-vf", palette_filter("sierra2_4a")],
         "ffmpeg, Bayer": [*ffmpeg, "-vf", palette_filter("bayer:bayer_scale=5")],

@@ -1,78 +1,75 @@
-"""Nanoseconds a pixel for each stage, on one thread, with warm kernels.
+"""Where one conversion's time goes, and how much of it more cores could share.
 
-python benchmarks/stages.py VIDEO [--seconds 6]
+    python benchmarks/stages.py VIDEO
+
+It converts on one thread, and adds up each thread's own processor time by stage. Work that the
+pipeline hands to threads counts as shared, and all else in the calling thread as serial.
 """
 
 import argparse
+import os
 import tempfile
 import time
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
+from unittest.mock import patch
 
-from anim_dither import Frame, Settings, read_clip
-from anim_dither.delta import DeltaEncoder, Screen, Stability
-from anim_dither.dither import make_ditherer
-from anim_dither.options.settings import DEFAULT_QUALITY, EXACT_QUALITY
-from anim_dither.palette import Histogram
-from anim_dither.palette.build import build_palette
+import anim_dither
+from anim_dither.runtime.kernel import Kernel
 from anim_dither.runtime.workers import Workers
-from anim_dither.write import FORMATS, Plan, Staging
+
+CORES = (2, 8, 16)
+STAGES = ("palette", "dither", "delta", "write")
 
 
-class Stopwatch:
-    """Seconds by stage. A stage's time leaves out that of any stage inside it."""
+def timed(function: Callable[..., Any], seconds: Counter[str], name: Callable[..., str]) -> Any:
+    def wrapper(*arguments: Any) -> Any:
+        start = time.thread_time()
+        result = function(*arguments)
+        seconds[name(*arguments)] += time.thread_time() - start
+        return result
 
-    def __init__(self) -> None:
-        self.seconds: Counter[str] = Counter()
-
-    @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
-        start, others = time.perf_counter(), self.seconds.total()
-        yield
-        self.seconds[name] += time.perf_counter() - start - (self.seconds.total() - others)
+    return wrapper
 
 
-def time_stages(frames: list[Frame], quality: int, gif: Path) -> Counter[str]:
-    watch, histogram = Stopwatch(), Histogram()
-    with watch.stage("histogram"):
-        for frame in frames:
-            histogram.add(frame.pixels)
-    with watch.stage("palette"):
-        palette = build_palette(histogram, Settings())
-    dither = watch.stage("dither")(make_ditherer(palette, Settings()))
-    encoder = DeltaEncoder(palette, quality, True, True)
-    screen, stability = Screen(palette), Stability()
-    height, width, _ = frames[0].pixels.shape
-    with Staging() as staging, Workers(1) as workers, watch.stage("delta"):
-        plan = Plan(gif, staging, width, height, palette, {}, 0, workers, print)
-        writer = FORMATS[".gif"].writer(plan)
-        for lookahead in encoder.lookaheads(frames, workers):
-            delta = encoder.delta(encoder.dithered(lookahead, dither), screen)
-            with watch.stage("LZW"):
-                patch = writer.write(delta)
-            with watch.stage("stability check"):
-                stability.check(
-                    lookahead.now.pixels, palette.paint(screen.show(patch, (height, width)))
-                )
-    return watch.seconds
+def sharing(method: Callable[..., Any], seconds: Counter[str]) -> Any:
+    """A method of `Workers`, whose work is timed."""
+    return lambda workers, work, *rest: method(workers, timed(work, seconds, lambda *_: ""), *rest)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("video", type=Path)
-    parser.add_argument("--seconds", type=float, default=6, help="these frames are held in memory")
-    options = parser.parse_args()
-    start = time.perf_counter()
-    frames = list(read_clip(options.video, end=options.seconds))
-    reading, pixels = time.perf_counter() - start, len(frames) * frames[0].pixels.size / 4
+    video = parser.parse_args().video
+    by_stage: Counter[str] = Counter()
+    shared: Counter[str] = Counter()
+    stage = timed(Kernel.__call__, by_stage, lambda one, *_: one.function.__module__.split(".")[1])
+    methods = ("each", "ahead", "by_rows", "start")
     with tempfile.TemporaryDirectory() as folder:
-        for quality in (DEFAULT_QUALITY, EXACT_QUALITY):
-            time_stages(frames[:3], quality, Path(folder, "warm.gif"))
-            seconds = {"read": reading, **time_stages(frames, quality, Path(folder, "out.gif"))}
-            stages = (f"{name} {taken / pixels * 1e9:.1f}" for name, taken in seconds.items())
-            print(f"quality {quality}:", ", ".join(stages))
+        gif = Path(folder, "out.gif")
+        anim_dither.convert(video, gif, end=0.3)  # Loads what is needed.
+        with (
+            patch.object(Kernel, "__call__", stage),
+            patch.multiple(
+                Workers, **{name: sharing(getattr(Workers, name), shared) for name in methods}
+            ),
+        ):
+            before, start = os.times(), time.thread_time()
+            summary = anim_dither.convert(video, gif, threads=1)
+            after, own = os.times(), time.thread_time() - start
+    ours, ffmpeg = (sum(after[at : at + 2]) - sum(before[at : at + 2]) for at in (0, 2))
+    stages = {name: by_stage[name] for name in STAGES}
+    parts = {"ffmpeg": ffmpeg, **stages, "moving frames, and Python": ours - sum(stages.values())}
+    total, serial = ours + ffmpeg, own - shared.total()
+    pixels = summary["frames"] * summary["width"] * summary["height"]
+    print(f"{total / pixels * 1e9:.0f} ns a pixel:")
+    print(", ".join(f"{name} {taken / total:.0%}" for name, taken in parts.items()))
+    print(f"serial share {serial / total:.0%}")
+    for cores in CORES:  # Amdahl's law; and the bound if all serial work overlaps with shared work.
+        worst, best = total / (serial + (total - serial) / cores), min(cores, total / serial)
+        print(f"{cores} cores: an estimated {worst:.1f} to {best:.1f} times as fast as one")
 
 
 if __name__ == "__main__":

@@ -1,45 +1,21 @@
 """Whether a clip gets local palettes, and whether it would gain from them."""
 
 from collections.abc import Iterator, Sequence
-from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from anim_dither.color.nearest import nearest_entries
 from anim_dither.color.xyb import to_points
-from anim_dither.model.clip import Pixels
 from anim_dither.model.output import OutputLimits, PaletteChanges
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
+from anim_dither.palette.histogram import Histogram
+from anim_dither.palette.histogram.glimpses import Glimpses
 
-_MOST_GLIMPSES = 16
-_GLIMPSE_PIXELS = 3000
 # These fix entries or their places, which a local palette would not respect.
 _ONE_PALETTE_OPTIONS = ("keep_indices", "transparent_index", "color_depth")
 # A great gain takes this share of the squared error away, and at least so many squared levels.
 _GREAT_SHARE, _GREAT_SQUARES = 0.15, 5
-
-
-class Glimpses:
-    """A few pixels of frames that are evenly spread over a clip of any length."""
-
-    def __init__(self) -> None:
-        self.frames: list[NDArray[np.uint8]] = []
-        self._count, self._stride = 0, 1
-
-    def add(self, pixels: Pixels) -> None:
-        if self._count % self._stride == 0:
-            colors = pixels.reshape(-1, 4)
-            places = np.random.default_rng(0).integers(len(colors), size=_GLIMPSE_PIXELS)
-            self.frames.append(colors[places])
-            if len(self.frames) == _MOST_GLIMPSES:
-                self.frames, self._stride = self.frames[::2], 2 * self._stride
-        self._count += 1
-
-
-class _Counted(Protocol):
-    glimpses: Glimpses
 
 
 def palette_changes(
@@ -51,7 +27,7 @@ def palette_changes(
 
 def advice_on_palettes(
     name: str,
-    histogram: _Counted,
+    histogram: Histogram,
     palette: Palette,
     outputs: Sequence[OutputLimits],
     settings: Settings,
@@ -67,8 +43,8 @@ def advice_on_palettes(
         is_possible = any(output.palette_changes == "frame" for output in outputs)
         if is_possible and _would_gain(histogram.glimpses, palette):
             yield (
-                f"{name}: its colours change too much for one palette; "
-                "--local-palettes gives a clearly better picture at about the same size"
+                f"{name}: its colours change much, so --local-palettes gives a clearly better "
+                "picture than one palette does, at about the same size"
             )
 
 

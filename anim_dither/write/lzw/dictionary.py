@@ -1,7 +1,9 @@
-"""LZW's dictionary as a tree, laid out so that a search prices eight strings at once.
+"""LZW's dictionary as a tree, laid out so that a search weighs eight strings at once.
 
-A string's continuations lie side by side in a chain of blocks, each with the colour of the pixel
-that it adds. Block 0 stands for none. Each one-pixel string has its first block from the start.
+A string's children are the strings that add one pixel to it. They lie side by side in a chain of
+blocks, each with the colour of the pixel that it adds.
+
+Block 0 stands for none. Each one-pixel string has its first block from the start.
 Then come the openings: for each palette entry, a chain of the one-pixel strings near its colour.
 """
 
@@ -21,7 +23,7 @@ from anim_dither.write.lzw.codes import TABLE_SIZE
 
 LANES = 8
 LIGHTNESS, AXES = 0, 3  # A block has a row for each axis of colour,
-CHILDREN, ROWS = 3, 4  # and one for the first block of each string's own continuations.
+CHILDREN, ROWS = 3, 4  # and one for the first block of each string's own children.
 UNIT = 16  # Colours are whole sixteenths, so that a block is one line of the CPU's cache.
 KEPT = -32768  # The keep index's lightness. No pixel is near it.
 
@@ -43,7 +45,7 @@ class Dictionary(NamedTuple):
         places: By code.
         prefixes: By code, the string that it continues.
         indices: By code, its last pixel.
-        newest: By code, the place of its latest continuation; 0 while it has no block.
+        newest: By code, the place of its latest child; 0 while it has no block.
     """
 
     points: Vectors
@@ -111,7 +113,7 @@ def openings_near(index: int) -> int:
 
 @inlined
 def children_of(dictionary: Dictionary, place: int) -> int:
-    """The first block of the continuations of the string at this place."""
+    """The first block of the children of the string at this place."""
     block, lane = _split(place)
     return int(dictionary.blocks[block][CHILDREN, lane])
 
@@ -125,7 +127,7 @@ def clear_strings(dictionary: Dictionary, roots: int) -> None:
 
 @inlined
 def add_string(dictionary: Dictionary, code: int, prefix: int, spare: int) -> int:
-    """Give a continuation of `prefix` its place, and return the next spare block."""
+    """Give a child of `prefix` its place, and return the next spare block."""
     place = int(dictionary.newest[uint64(prefix)])
     block, lane = _split(place)
     if place and lane < LANES - 1:

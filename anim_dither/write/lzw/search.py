@@ -3,7 +3,10 @@
 The dictionary is a tree, and the search goes down it one pixel at a time. A string's cost is its
 distortion, in bits. It earns, for each pixel that it covers, what that pixel would cost in a later
 string: a share of a code, and the distortion of the pixel's own dither. Its gain is what it earns
-less what it costs. Strings that fall too far behind the best gain are dropped.
+less what it costs. Strings that fall too far behind are dropped.
+
+A *block* is up to eight strings that differ only in their last pixel (see `dictionary`). A *state*
+is one string on the beam, numbered `block's place on the beam * LANES + lane`.
 
 docs/algorithm.md works through an example.
 """
@@ -65,7 +68,7 @@ _BEAM_BLOCKS = HORIZON * _MOST_WIDTH + 3
 
 
 class Beam(NamedTuple):
-    """The blocks of strings that one search has kept, in order. A state is one of those strings.
+    """The blocks of strings that one search has kept, in order.
 
     Attributes:
         rows: (row, state), flat. An axis's row has what the next pixel should be on that axis.
@@ -90,6 +93,7 @@ def search(
     Returns its code, where the run of idle pixels ends that it opens with, and where it ends.
     """
     dictionary, limits, left = coder.dictionary, window.tuning.search, len(coder.written) - at
+    # Idle pixels can only be kept. A run of them is taken whole, and the search starts behind it.
     run, most = 0, min(coder.counters[LONGEST_RUN], left)
     while run < most and band.idle[uint64(at + run)]:
         run += 1
@@ -117,12 +121,13 @@ def search(
         length += 1
         prepare(window, band, dictionary.points, at + length)
         following = wanted_at(window, at + length)
-        # The dither's own pixels are the yardstick: `wanted` follows them as a state would.
+        # What the dither's own pixel would cost here, with the errors that it would have carried.
         error = wanted - load(window.pixels, pixel + DITHERED)
         earned += hsum(error * error * load(window.pixels, pixel + WEIGHT))
         earned += lane(load(window.pixels, pixel + CANVAS), RATE)
         wanted = following + error * load(window.tuning.shares, TO_RIGHT)
 
+        # Extend every live state by this pixel, with each block of its children.
         ceiling = earned - best_gain + limits.slack
         parents, first, costs, survivors = first * LANES, end, splat8(np.inf), 0
         while alive:

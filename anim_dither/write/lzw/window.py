@@ -111,11 +111,8 @@ def _open_chunk(window: Window, band: Band, points: Vectors, start: int) -> int:
     """Returns where it ends. A pixel that is not free aims at what it shows, exactly."""
     row = uint64(start) // uint64(band.rect.width)
     column = start - signed(row) * band.rect.width
-    count, y, left = (
-        min(_CHUNK, band.rect.width - column),
-        band.rect.top + signed(row),
-        band.rect.left + column,
-    )
+    count = min(_CHUNK, band.rect.width - column)
+    y, left = band.rect.top + signed(row), band.rect.left + column
     perceive_many(band.target[y, left:], count, window.chunk)
     first_cell = y // CELL * band.weights.shape[1]
     for step in range(count):

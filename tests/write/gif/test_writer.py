@@ -62,9 +62,9 @@ def test_lzw_gives_the_known_bytes():
     assert pack_codes(stream, np.arange(4), index_bits=2).tobytes() == bytes.fromhex("446c3205")
 
 
-@given(clips(), st.integers(1, 100), st.integers(1, 3))
-def test_outlines_are_exact_and_leave_no_trail(tmp_path, frames, quality, scale):
-    convert(frames, tmp_path / "a.gif", quality=quality, scale=scale)
+@given(clips(), st.integers(1, 100), st.integers(1, 3), st.sampled_from([2, 3, 255]))
+def test_outlines_are_exact_and_leave_no_trail(tmp_path, frames, quality, scale, colors):
+    convert(frames, tmp_path / "a.gif", quality=quality, colors=colors, scale=scale)
     alpha = np.array(frames)[..., 3].repeat(scale, axis=1).repeat(scale, axis=2)
     assert np.array_equal(shown(tmp_path / "a.gif", len(frames))[..., 3], alpha)
 
