@@ -23,4 +23,5 @@ def small_or_large(shape: tuple[int, ...], small: float, large: float) -> float:
 
 
 def _blend(one: float, other: float, share: float) -> float:
-    return one + (other - one) * min(max(share, 0), 1)
+    """Always a float: a kernel that was given an int at either end would be compiled twice."""
+    return one + (other - one) * min(max(share, 0.0), 1.0)

@@ -21,6 +21,16 @@ for caller in reached:
     reached += [one for one in named if isinstance(one, Helper) and one not in reached]
 for one in kernels - set(reached):
     print(one.function.__module__, one.function.__name__)
+
+# Tuning differs with the number of colours, which must not change the types that kernels get.
+import io, numpy
+compiled = {one: len(one.loaded) for one in kernels}
+noise = numpy.random.default_rng(0).integers(256, size=(2, 32, 32, 3), dtype=numpy.uint8)
+for colors in (2, 16, 100, 256):
+    anim_dither.convert(noise, io.BytesIO(), format="gif", colors=colors)
+for one in kernels:
+    if len(one.loaded) > compiled[one]:
+        print("again:", one.function.__name__)
 """
 
 
