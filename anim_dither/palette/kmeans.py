@@ -78,7 +78,20 @@ def _imported() -> tuple[Any, ThreadpoolController]:
         module = import_deferring("sklearn.cluster._kmeans", _NOT_FOR_KMEANS)
     except ImportError:  # A later release has moved it.
         module = import_module("sklearn.cluster")
-    return module.KMeans, ThreadpoolController()
+
+    class QuietKMeans(module.KMeans):  # type: ignore[name-defined, misc]
+        """Does not warn of a centre that ends with no points, which does no harm here.
+
+        A warning filter would be the whole process's, so it is the count that is lowered. Once the
+        seeds are taken, only that warning reads it.
+        """
+
+        def _init_centroids(self, *arguments: Any, **keywords: Any) -> Any:
+            seeds = super()._init_centroids(*arguments, **keywords)
+            self.n_clusters = 1
+            return seeds
+
+    return QuietKMeans, ThreadpoolController()
 
 
 def cluster(
