@@ -11,9 +11,12 @@ from anim_dither.delta.switching import PaletteMaker, PaletteSwitch
 from anim_dither.model.clip import Indices, Mask, Rect, choose, differing
 from anim_dither.model.delta import Delta, ErrorBudget, Plane, to_pixels
 from anim_dither.model.palette import Palette
+from anim_dither.model.tuning import few_or_many, small_or_large
 
 # Between these mean squared errors, a dither's dots turn from an error into the palette's look.
 _NOISE, _PATTERN = 500, 1200
+# That comes sooner with few colours in a large picture, where the eye blends dots into a hue.
+_LARGE_PICTURE_SHARE = 0.35
 # Moving one dot of a pattern is a huge error, which no quality would allow. So as the quality
 # falls, a pattern's errors are measured more and more against its own squared error.
 _FINE_DOTS = 300
@@ -86,7 +89,9 @@ class DeltaEncoder:
         assert frame.weighing and frame.distortion
         if (transparent := frame.palette.transparent_index) is not None:
             free &= picture != transparent
-        pattern = ((frame.distortion.squares - _NOISE) / (_PATTERN - _NOISE)).clip(0, 1)
+        share = few_or_many(len(frame.palette), _LARGE_PICTURE_SHARE, 1)
+        squares = frame.distortion.squares / small_or_large(picture.shape, 1, share)
+        pattern = ((squares - _NOISE) / (_PATTERN - _NOISE)).clip(0, 1)
         if not self._rules.may_redither:
             pattern[:] = 1
         weights = frame.weighing.weights
