@@ -21,6 +21,9 @@ from anim_dither.model.palette import Palette
 Packed: TypeAlias = NDArray[np.uint32]
 
 _ENTRY_BITS = 24
+# Entries that lie closer together compress worse, by so many bits a pixel at these qualities. At a
+# low one, the writer's own errors also hide most of what a palette gains.
+_QUALITIES, _LOCAL_RATES = (30, 50, 75, 85), (0.5, 0.15, 0.15, 0.03)
 _FORCED_RATE = 3  # Bits a pixel, for repainting a cell that would rather be skipped.
 # Fitting a palette takes as long as encoding a few frames, so it waits until so many pixels have
 # moved; fewer when refining.
@@ -57,6 +60,7 @@ class PaletteSwitch:
         # can make the next frame paint that pixel again.
         self._pins = rules.palette_changes == "screen" or palette.transparent_index is not None
         self._wait = float(np.interp(rules.refining, (0, 1), _WAITING_PIXELS))
+        self._local_rate = float(np.interp(rules.quality, _QUALITIES, _LOCAL_RATES))
         self._local = palette
         self._moved, self._patience, self._usual_error = 0, 1, 0.0
 
@@ -120,6 +124,7 @@ class PaletteSwitch:
         if gain is not None and self._pins and is_switch:  # Skipped cells may lose their entries.
             bits = bits + _FORCED_RATE * (gain <= 0)
         is_local = trial.palette is not self._palette
+        bits = bits + self._local_rate * is_local * (1 if gain is None else gain > 0)
         has_table = is_local if self._rules.palette_changes == "frame" else is_switch
         distortion = float((bits * np.bitwise_count(trial.weighing.cells.moved)).sum())
         return distortion + _ENTRY_BITS * len(trial.palette) * has_table
