@@ -34,16 +34,21 @@ def area(rect: dict[str, int]) -> tuple[slice, slice]:
     return slice(rect["y"], rect["y"] + rect["h"]), slice(rect["x"], rect["x"] + rect["w"])
 
 
+def played(atlas: dict) -> list[dict]:
+    """Each frame's entry once, though an atlas also lists it under its name in the input."""
+    return [atlas["frames"][name] for names in atlas["animations"].values() for name in names]
+
+
 def true_color_sheet(atlas: dict, source: list[Picture]) -> Image.Image:
     sheet = np.zeros((atlas["meta"]["size"]["h"], atlas["meta"]["size"]["w"], 4), np.uint8)
-    for entry, frame in zip(atlas["frames"].values(), source, strict=True):
+    for entry, frame in zip(played(atlas), source, strict=True):
         sheet[area(entry["frame"])] = frame[area(entry["spriteSourceSize"])]
     return Image.fromarray(sheet)
 
 
 def rebuilt(atlas: dict, image: Path) -> list[Picture]:
     sheet, frames = np.asarray(Image.open(image).convert("RGBA")), []
-    for entry in atlas["frames"].values():
+    for entry in played(atlas):
         frame = np.zeros((entry["sourceSize"]["h"], entry["sourceSize"]["w"], 4), np.uint8)
         frame[area(entry["spriteSourceSize"])] = sheet[area(entry["frame"])]
         frames.append(frame * (frame[..., 3:] > 0))
