@@ -56,7 +56,7 @@ def _search(width: int, shortest_skip: int, *bits: float) -> Search:
 
 _SEARCHES = {  # width, shortest skip, slack, spread, first spread, rate, flicker
     "fast": _search(2, 3, 2, 1.2, 1.0, 3.4, 0.55),
-    "large": _search(4, 3, 3, 2, 1.8, 3.1, 0.55),
+    "large": _search(3, 3, 2.5, 1.6, 1.4, 3.2, 0.55),
     "normal": _search(6, 3, 6, 3.2, 2.8, 2.7, 0.62),
     "best": _search(8, 24, 11, 6, 5, 2.35, 0.3),
 }
