@@ -138,7 +138,7 @@ def plot(by_clip: dict[str, Results], path: Path) -> None:
             xlim=(0, None), ylim=(max(axes.get_ylim()[0], axes.get_ylim()[1] - SCORES_SHOWN), None)
         )
         axes.grid(alpha=0.3)
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=4)
+    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=5)
     figure.supxlabel("MB")
     figure.supylabel("SSIMULACRA2")
     figure.savefig(path, dpi=90)
