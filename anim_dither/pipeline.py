@@ -14,11 +14,10 @@ from anim_dither.delta import DeltaEncoder, Preparer, Rules, Screen, Stability
 from anim_dither.dither import make_drafter, method_of
 from anim_dither.edit.alpha import fit_alpha
 from anim_dither.edit.recolor import recolored
-from anim_dither.model.clip import Clip, Pixels
-from anim_dither.model.delta import Delta
-from anim_dither.model.output import OutputLimits
+from anim_dither.model.clip import Clip, ClipStats, Pixels, ScannedClip
+from anim_dither.model.delta import Delta, Patch
+from anim_dither.model.limits import OutputLimits
 from anim_dither.model.palette import Palette
-from anim_dither.model.scan import ClipStats, ScannedClip
 from anim_dither.options.settings import Settings
 from anim_dither.palette import (
     Histogram,
@@ -102,3 +101,15 @@ def encode(
             shown = screen.show(writer.write(delta), delta.picture.shape).colors
             checks.add(partial(stability.check, source, shown), 2 * shown.nbytes)
     return stability
+
+
+def exact_deltas(clip: Clip, palette: Palette, settings: Settings) -> Generator[Delta, None, None]:
+    """For a codec that is not ours. Each builds on the one before having been drawn exactly."""
+    screen, quality = Screen(palette), settings.quality_for(palette)
+    with (
+        Workers(settings.threads) as workers,
+        closing(deltas(clip, palette, settings, quality, screen, workers)) as stream,
+    ):
+        for _, delta in stream:
+            screen.show(Patch(delta.rect, delta.indices), delta.picture.shape)
+            yield delta

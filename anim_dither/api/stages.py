@@ -27,7 +27,6 @@ from anim_dither.edit.recolor import recolored
 from anim_dither.edit.spool import Replayable, spooled
 from anim_dither.errors import AnimDitherError
 from anim_dither.job import Output
-from anim_dither.job.deltas import exact_deltas
 from anim_dither.model.clip import Clip, Frame, Indices
 from anim_dither.model.delta import Delta
 from anim_dither.model.palette import Palette
@@ -36,6 +35,7 @@ from anim_dither.model.table import stand_ins
 from anim_dither.options.keywords import Keywords, PaletteLike, StageKeywords
 from anim_dither.options.settings import EXACT_QUALITY, READ_OPTIONS, Settings, names_in
 from anim_dither.palette import files, given_palette
+from anim_dither.pipeline import exact_deltas
 from anim_dither.read import Source
 from anim_dither.read.applied import remembering, still_to_apply
 

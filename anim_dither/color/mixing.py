@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.color.xyb import DARK_RESPONSE, LIGHT_OF_LEVEL, cube_root, over_background
+from anim_dither.color.srgb import LIGHT_OF_LEVEL
+from anim_dither.color.xyb import DARK_RESPONSE, cube_root, over_background
 from anim_dither.model.clip import packed
 from anim_dither.runtime.kernel import inlined, kernel
 from anim_dither.runtime.simd import Vec4, Vectors, lane, load, splat, store, vec4

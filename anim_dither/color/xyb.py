@@ -8,6 +8,7 @@ error that it would show over black or white.
 import numpy as np
 from numpy.typing import NDArray
 
+from anim_dither.color.srgb import LIGHT_OF_LEVEL, to_levels
 from anim_dither.model.clip import OPAQUE, packed
 from anim_dither.runtime.kernel import inlined, kernel, noinline
 from anim_dither.runtime.simd import (
@@ -50,9 +51,6 @@ _ORIGINS = np.array(  # By alpha.
     [(-_BLACK, 0, 0, (255 - alpha) * _TRANSPARENCY_SCALE) for alpha in range(256)], np.float32
 )
 _INVERSE_CUBE_ROOT_BITS = float(0x54A2FA8C)  # 4/3 of the bits of 1.0, nudged to centre the error.
-
-_LEVELS = np.arange(256) / 255
-LIGHT_OF_LEVEL = np.where(_LEVELS <= 0.04045, _LEVELS / 12.92, ((_LEVELS + 0.055) / 1.055) ** 2.4)
 
 
 def _cone_table() -> Vectors:
@@ -150,7 +148,7 @@ def to_colors(points: NDArray[np.floating]) -> NDArray[np.uint8]:
     """The RGBA colours at these points, or the nearest that sRGB has."""
     roots = (points[..., :3] + (_BLACK, 0, 0)) @ np.linalg.inv(_AXES[:, :3].astype(np.float64))
     linear = np.clip((roots**3 - DARK_RESPONSE) @ np.linalg.inv(_CONES).T, 0, 1)
-    seen = 255 * np.where(linear <= 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
+    seen = 255 * to_levels(linear)
     alpha = np.clip(np.rint(255 - points[..., 3:] / _TRANSPARENCY_SCALE), 1, 255)
     straight = (seen - _BACKGROUND) * 255 / alpha + _BACKGROUND
     rgba = np.concatenate([straight, alpha], axis=-1)

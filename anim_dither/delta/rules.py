@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from anim_dither.model.output import PaletteChanges
+from anim_dither.model.limits import PaletteChanges
 from anim_dither.options.settings import EXACT_QUALITY
 
 _REFINING_QUALITIES = (70, 90)  # From the second on, the palette is what limits the picture.

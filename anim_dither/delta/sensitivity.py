@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from anim_dither.delta.cells import Cells
 from anim_dither.model.delta import CELL
-from anim_dither.model.palette import Palette
-from anim_dither.model.tuning import few_or_many
+from anim_dither.model.palette import Palette, few_or_many
 from anim_dither.runtime.kernel import inlined, kernel
 from anim_dither.runtime.simd import Vectors, load, store, vec4
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from anim_dither.edit.passes import Frames, map_passes, map_pixels
 from anim_dither.model.clip import OPAQUE, Clip, Frame, Pixels, packed
-from anim_dither.model.output import OutputLimits
+from anim_dither.model.limits import OutputLimits
 from anim_dither.model.palette import Palette
 from anim_dither.options.parsers import Color
 from anim_dither.runtime.report import Notify

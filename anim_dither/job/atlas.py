@@ -13,10 +13,9 @@ from anim_dither.edit.canvas import Alignment, align
 from anim_dither.errors import AnimDitherError
 from anim_dither.job.context import Job
 from anim_dither.job.size.limit import Attempt, EncodeParams
-from anim_dither.model.clip import Indices, Rect
+from anim_dither.model.clip import Indices, Rect, ScannedClip
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
-from anim_dither.model.scan import ScannedClip
 from anim_dither.pipeline import encode
 from anim_dither.write import Format, Staging, Written, atlas
 

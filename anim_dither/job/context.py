@@ -10,9 +10,8 @@ from pathlib import Path
 from anim_dither.delta import Stability
 from anim_dither.errors import AnimDitherError
 from anim_dither.job.size.limit import Attempt, EncodeParams, SearchBounds, describe, fit
-from anim_dither.model.clip import Clip
+from anim_dither.model.clip import Clip, ClipStats
 from anim_dither.model.palette import Palette
-from anim_dither.model.scan import ClipStats
 from anim_dither.model.summary import Summary
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.report import Reporter

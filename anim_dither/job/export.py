@@ -15,9 +15,8 @@ from anim_dither.job.size.limit import Attempt, EncodeParams
 from anim_dither.job.size.original import copied, original_gif
 from anim_dither.job.size.sample import FEWEST_FRAMES, Sample
 from anim_dither.job.targets import Target
-from anim_dither.model.clip import Clip
+from anim_dither.model.clip import Clip, ClipStats, ScannedClip
 from anim_dither.model.limits import check_frame_size
-from anim_dither.model.scan import ClipStats, ScannedClip
 from anim_dither.options.settings import EXACT_QUALITY, Settings
 from anim_dither.palette.files import encode_palette
 from anim_dither.pipeline import encode, scan

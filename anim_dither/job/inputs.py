@@ -10,9 +10,8 @@ from anim_dither.edit.spool import spooled
 from anim_dither.job.advice import timed_apart
 from anim_dither.job.size.forecast import watching_size
 from anim_dither.job.targets import Target, limits_of
-from anim_dither.model.clip import Clip
+from anim_dither.model.clip import Clip, ScannedClip
 from anim_dither.model.palette import Palette
-from anim_dither.model.scan import ScannedClip
 from anim_dither.options.settings import Settings
 from anim_dither.palette import given_palette
 from anim_dither.pipeline import first_pass, scan
@@ -22,7 +21,7 @@ from anim_dither.runtime.report import Notify, Reporter
 _MOST_SPOOLS = 64  # Each holds a file open, and some systems allow only 256.
 
 
-class Footage(NamedTuple):
+class Inputs(NamedTuple):
     """`parts` are an atlas's animations. Every other format plays `whole`."""
 
     parts: list[ScannedClip]
@@ -48,7 +47,7 @@ def scan_inputs(
     settings: Settings,
     reporter: Reporter,
     cleanup: ExitStack,
-) -> tuple[Footage, Palette]:
+) -> tuple[Inputs, Palette]:
     """The first pass, which also keeps the decoded frames for later ones."""
     outputs = limits_of(targets, settings)
     kept = [cleanup.enter_context(spooled(clip)) for clip in clips[:_MOST_SPOOLS]]
@@ -56,7 +55,7 @@ def scan_inputs(
     watched = partial(watching_size, targets=targets, settings=settings, notify=reporter.notice)
     if len(clips) == 1 or all(target.is_atlas or not target.format for target in targets):
         parts, palette = first_pass(list(map(watched, clips)), outputs, settings, reporter)
-        return Footage(parts, parts[0] if len(parts) == 1 else None), palette
+        return Inputs(parts, parts[0] if len(parts) == 1 else None), palette
     played, clips = played_whole(clips), kept_apart(clips)
     for text in timed_apart(settings) if len(played) > 1 else ():
         reporter.notice(text)
@@ -65,4 +64,4 @@ def scan_inputs(
     counted = [watched(join(played, settings)), *(clip for clip in clips if clip not in played)]
     (whole, *_), palette = first_pass(counted, outputs, settings, reporter)
     clips = [fit_alpha(clip, outputs, given_palette(settings), reporter.notice) for clip in clips]
-    return Footage([ScannedClip(clip, scan(clip)) for clip in clips], whole), palette
+    return Inputs([ScannedClip(clip, scan(clip)) for clip in clips], whole), palette

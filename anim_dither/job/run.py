@@ -8,7 +8,7 @@ from anim_dither.job.atlas import export_atlas
 from anim_dither.job.context import Job
 from anim_dither.job.export import export_animation, export_palette
 from anim_dither.job.guard import Guard
-from anim_dither.job.inputs import Footage, open_clips, scan_inputs
+from anim_dither.job.inputs import Inputs, open_clips, scan_inputs
 from anim_dither.job.size.limit import Attempt
 from anim_dither.job.targets import Output, Target, find_targets
 from anim_dither.model.summary import Summary
@@ -33,9 +33,9 @@ def run_job(
         staging.check(*(path for target in targets for path in target.paths))
         workers = cleanup.enter_context(Workers(settings.threads))
 
-        footage, palette = scan_inputs(clips, targets, settings, reporter, cleanup)
+        inputs, palette = scan_inputs(clips, targets, settings, reporter, cleanup)
         job = Job(palette, settings, reporter, workers, cleanup, protected)
-        results = [_export(job, footage, target) for target in targets]
+        results = [_export(job, inputs, target) for target in targets]
         for result in results:
             guard.sign(result)
             staging.adopt(result.staging)
@@ -46,13 +46,13 @@ def run_job(
     return [result.summary for result in results]
 
 
-def _export(job: Job, footage: Footage, target: Target) -> Attempt:
+def _export(job: Job, inputs: Inputs, target: Target) -> Attempt:
     try:
         if target.format is None:
-            return export_palette(job, footage.parts, target)
+            return export_palette(job, inputs.parts, target)
         if target.is_atlas:
-            return export_atlas(job, footage.parts, target.path, target.format)
-        assert footage.whole, "the first pass joins the clips for any such target"
-        return export_animation(job, footage.whole, target.path, target.format)
+            return export_atlas(job, inputs.parts, target.path, target.format)
+        assert inputs.whole, "the first pass joins the clips for any such target"
+        return export_animation(job, inputs.whole, target.path, target.format)
     except OSError as error:  # Readers raise our own errors, so this is the output's.
         raise cannot_write(target.path, error) from None

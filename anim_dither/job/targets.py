@@ -9,7 +9,7 @@ from typing import IO, TypeAlias
 
 from anim_dither.errors import SettingsError
 from anim_dither.formats import numbered
-from anim_dither.model.output import OutputLimits
+from anim_dither.model.limits import OutputLimits
 from anim_dither.options.settings import Settings
 from anim_dither.palette.files import PALETTE_SUFFIXES
 from anim_dither.write import (

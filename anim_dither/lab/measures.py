@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.color.xyb import LIGHT_OF_LEVEL
+from anim_dither.color.srgb import LIGHT_OF_LEVEL, to_levels
 from anim_dither.dither import Ditherer
 from anim_dither.model.clip import Pixels
 
@@ -74,7 +74,7 @@ def _blurred(planes: NDArray[np.float32]) -> NDArray[np.float32]:
 def _blurred_light(planes: NDArray[np.float32]) -> NDArray[np.float32]:
     """From levels to levels."""
     light = _blurred(_LIGHT.take(planes.round().astype(np.uint8)))
-    return np.where(light > 0.0031308, 1.055 * light ** (1 / 2.4) - 0.055, 12.92 * light) * 255
+    return np.asarray(to_levels(light) * 255, np.float32)
 
 
 def reach(dither: Ditherer, pixels: Pixels) -> int:

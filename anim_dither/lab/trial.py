@@ -15,13 +15,13 @@ import numpy as np
 from anim_dither.delta import Stability
 from anim_dither.dither import make_ditherer, method_of
 from anim_dither.job import run_job
-from anim_dither.job.deltas import exact_deltas
 from anim_dither.lab.codec import run_codec
 from anim_dither.lab.measures import Fidelity, reach
 from anim_dither.lab.variants import Variant
 from anim_dither.model.clip import Clip, Frame, Indices, Pixels
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import EXACT_QUALITY, OPTIONS, Settings, names_in
+from anim_dither.pipeline import exact_deltas
 from anim_dither.read import read_clip
 from anim_dither.read.image.gif import frame_ends
 from anim_dither.runtime.report import Reporter

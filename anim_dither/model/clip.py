@@ -1,5 +1,6 @@
 """Frames and clips: what the read stage hands to every other stage."""
 
+from collections import Counter
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -166,3 +167,24 @@ def choose(mask: Mask, where_true: Indices | np.uint8, otherwise: Indices) -> In
     """`np.where` for bytes. It has no branches, which makes it ten times as fast on noise."""
     chosen: Indices = otherwise ^ ((otherwise ^ where_true) * mask.view(np.uint8))
     return chosen
+
+
+@dataclass(frozen=True)
+class ClipStats:
+    """What the first pass learns. `durations` counts how many frames last how long."""
+
+    width: int
+    height: int
+    durations: Counter[Fraction]
+
+
+class ScannedClip(NamedTuple):
+    """A clip that has had its first pass."""
+
+    clip: Clip
+    stats: ClipStats
+
+
+def distinct(colors: Table) -> Table:
+    """Each colour once, in the order in which they first come."""
+    return colors[np.sort(np.unique(packed(colors), return_index=True)[1])]

@@ -1,13 +1,38 @@
-"""What we refuse at once, before allocating. Each limit is well above what people really bring."""
+"""What we refuse at once, before allocating, and what an output can hold."""
+
+from typing import Literal, NamedTuple, TypeAlias
 
 from anim_dither.errors import AnimDitherError
 
+# Each is well above what people really bring.
 MAX_SIDE = 65535  # GIF and FLIC store a side in 16 bits.
 MAX_PIXELS = 2**27  # Twice an 8192x8192 sprite sheet, four times 8K video.
 MAX_COLORS = 256  # An index is one byte in every format we write.
 MAX_PLAYS = 65536  # As many as a GIF can ask for: it counts the repeats in 16 bits.
 MAX_FPS = 1000  # Delays are given in milliseconds.
 MAX_SECONDS = 1_000_000  # Over eleven days: longer than any recording.
+
+AlphaSupport: TypeAlias = Literal["none", "hard", "soft"]
+"""No transparency; pixels that are wholly transparent or opaque; or any alpha."""
+
+PaletteChanges: TypeAlias = Literal["none", "screen", "frame"]
+"""A format has one palette; or one whose change recolours the screen; or one for each frame."""
+
+
+class OutputLimits(NamedTuple):
+    """One output that holds pictures. The frames and the palette must suit all of a job's.
+
+    Attributes:
+        name: For messages.
+        color_bits: Bits for each of red, green and blue.
+        padded: Whether it adds transparent pixels of its own, as an atlas does between cells.
+    """
+
+    name: str
+    alpha: AlphaSupport
+    color_bits: int = 8
+    padded: bool = False
+    palette_changes: PaletteChanges = "none"
 
 
 def check_frame_size(name: str, width: int, height: int) -> None:

@@ -1,5 +1,6 @@
 """The palette that every frame of a clip shares."""
 
+import math
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -14,6 +15,8 @@ from anim_dither.model.limits import MAX_COLORS
 
 Depth: TypeAlias = tuple[int, int, int]
 """Bits for red, green and blue."""
+
+_FEW_COLORS, _MANY_COLORS = 32, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,3 +111,13 @@ def shown_levels(bits: int) -> NDArray[np.uint8]:
 def widen_six_bits(levels: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """VGA's levels 0..63 as 0..255, by repeating the top bits, which is what ffmpeg shows."""
     return (levels << 2 | levels >> 4).astype(np.uint8)
+
+
+def few_or_many(colors: int, few: float, many: float) -> float:
+    """One value for a few dozen colours or fewer, another for a full palette, and a blend between.
+
+    With few colours the palette's own error dominates, and with many the encoder's.
+    """
+    share = math.log(colors / _FEW_COLORS, _MANY_COLORS / _FEW_COLORS)
+    # Always a float: a kernel that was given an int at either end would be compiled twice.
+    return few + (many - few) * min(max(share, 0.0), 1.0)

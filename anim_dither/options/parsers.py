@@ -122,19 +122,16 @@ def colors(value: object) -> tuple[Color, ...]:
     return tuple(map(color, items))
 
 
-class FittedColors(tuple[tuple[int, ...], ...]):
-    """The colours of a `Palette` that is `fitted`."""
-
-
-def palette_source(value: object) -> str | tuple[tuple[int, ...], ...]:
-    """A name or a path as text, or else the colours themselves as RGBA."""
+def palette_source(value: object) -> str | Palette | tuple[tuple[int, ...], ...]:
+    """A name or a path as text, a `Palette` as it is, or else the colours as RGBA."""
+    if isinstance(value, Palette):
+        return value
     if isinstance(value, str | os.PathLike):
         return os.path.expanduser(os.fsdecode(value))  # noqa: PTH111  # Path would drop a "./".
     entries = list(value) if isinstance(value, Iterable) else []
     if not 1 <= len(entries) <= MAX_COLORS:
         raise ValueError(f"use a file, a built-in name, or a list of 1 to {MAX_COLORS} colours")
-    is_fitted = value.fitted if isinstance(value, Palette) else isinstance(value, FittedColors)
-    return (FittedColors if is_fitted else tuple)(
+    return tuple(
         tuple(map(whole(0, 255), entry))
         if isinstance(entry, Sequence | np.ndarray)
         and not isinstance(entry, str)

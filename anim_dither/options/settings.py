@@ -102,7 +102,7 @@ class Settings:
     colors: Option[int | None] = Option(
         "palette", "2..256", parsers.whole(2, MAX_COLORS),
         "the most colours to use; transparency counts as one (default 255)")
-    palette: Option[str | tuple[tuple[int, ...], ...] | None] = Option(
+    palette: Option[str | Palette | tuple[tuple[int, ...], ...] | None] = Option(
         "palette", "FILE_OR_NAME", parsers.palette_source,
         "use these colours: a palette file, a swatch image, or bw, gray4, gray16, gameboy, cga, "
         "ega, pico8 or websafe", python_takes="a Palette or a list of colours")

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from anim_dither.color.nearest import nearest_entries
 from anim_dither.color.xyb import to_points
 from anim_dither.errors import SettingsError
-from anim_dither.model.clip import packed
+from anim_dither.model.clip import distinct
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
@@ -93,4 +93,4 @@ def _rgba(colors: list[tuple[int, ...]]) -> NDArray[np.uint8]:
 def _joined(first: NDArray[np.uint8], rest: NDArray[np.uint8]) -> NDArray[np.uint8]:
     """`first` in its order, then `rest` by alpha and lightness, each colour once."""
     colors = np.concatenate([first, rest[np.lexsort((to_points(rest)[:, 0], rest[:, 3]))]])
-    return colors[np.sort(np.unique(packed(colors), return_index=True)[1])]
+    return distinct(colors)

@@ -7,11 +7,9 @@ import numpy as np
 
 from anim_dither.errors import SettingsError
 from anim_dither.model.clip import Clip, Table, packed
-from anim_dither.model.limits import MAX_COLORS
-from anim_dither.model.output import OutputLimits
+from anim_dither.model.limits import MAX_COLORS, OutputLimits
 from anim_dither.model.palette import Palette
 from anim_dither.model.table import Substitution, shared_table
-from anim_dither.options.parsers import FittedColors
 from anim_dither.options.settings import Settings
 from anim_dither.palette.build import build_palette
 from anim_dither.palette.depth import within_depth
@@ -36,10 +34,10 @@ def given_palette(settings: Settings) -> Palette | None:
         )
     if isinstance(settings.palette, str):
         given = load_palette(settings.palette, own_table=settings.keep_indices)
+    elif isinstance(settings.palette, Palette):
+        given = Palette(settings.palette.colors, fitted=settings.palette.fitted)
     elif settings.palette:
-        given = Palette(
-            np.array(settings.palette), fitted=isinstance(settings.palette, FittedColors)
-        )
+        given = Palette(np.array(settings.palette))
     else:
         return None
     return with_transparent_at(given, index)

@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from anim_dither.color.xyb import to_points
-from anim_dither.model.clip import Table, packed
+from anim_dither.model.clip import Table, distinct, packed
 from anim_dither.model.palette import Depth, Palette, shown_levels
 from anim_dither.model.table import Substitution
 from anim_dither.palette.histogram import Histogram
@@ -20,17 +20,17 @@ _FLAT_ART_SHARE = 0.75
 def within_depth(built: Palette, histogram: Histogram, depth: Depth, required: int) -> Palette:
     """Entries that fall together are spent on other colours. The `required` first stay first."""
     snapped = built.at_depth(depth).colors
-    distinct = _distinct(snapped)
-    if built.exact and len(distinct) >= _FLAT_ART_SHARE * len(built):
-        return replace(built, colors=distinct, recolor=Substitution(built.colors, snapped))
+    kept = distinct(snapped)
+    if built.exact and len(kept) >= _FLAT_ART_SHARE * len(built):
+        return replace(built, colors=kept, recolor=Substitution(built.colors, snapped))
     samples = Samples.of(histogram)
-    candidates = _distinct(np.concatenate([distinct, _corners(samples, depth)]))
-    selection = Selection(samples, candidates, list(range(len(distinct))))
+    candidates = distinct(np.concatenate([kept, _corners(samples, depth)]))
+    selection = Selection(samples, candidates, list(range(len(kept))))
     selection.grow(len(built))
-    first = len(_distinct(snapped[:required]))
+    first = len(distinct(snapped[:required]))
     rest = candidates[selection.chosen[first:]]
     rest = rest[np.lexsort((to_points(rest)[:, 0], rest[:, 3]))]
-    return Palette(np.concatenate([distinct[:first], rest]), fitted=True)
+    return Palette(np.concatenate([kept[:first], rest]), fitted=True)
 
 
 def _corners(samples: Samples, depth: Depth) -> Table:
@@ -51,7 +51,3 @@ def _corners(samples: Samples, depth: Depth) -> Table:
     totals = np.bincount(same, np.concatenate(uses))
     ranking = np.argsort(-totals, kind="stable")[: min(np.count_nonzero(totals), _MOST_CANDIDATES)]
     return colors[firsts[ranking]]
-
-
-def _distinct(colors: Table) -> Table:
-    return colors[np.sort(np.unique(packed(colors), return_index=True)[1])]

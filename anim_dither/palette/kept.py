@@ -7,7 +7,7 @@ import numpy as np
 
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Table, packed
-from anim_dither.model.output import OutputLimits
+from anim_dither.model.limits import OutputLimits
 from anim_dither.model.palette import Palette
 from anim_dither.model.table import WAY_OUT, Substitution, mixing_layers, stand_ins
 from anim_dither.palette.histogram import Histogram

@@ -6,7 +6,7 @@ import numpy as np
 
 from anim_dither.color.nearest import nearest_entries
 from anim_dither.color.xyb import to_points
-from anim_dither.model.output import OutputLimits, PaletteChanges
+from anim_dither.model.limits import OutputLimits, PaletteChanges
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.palette.histogram import Histogram

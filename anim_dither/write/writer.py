@@ -10,7 +10,7 @@ from typing import Protocol
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Rect, Sound
 from anim_dither.model.delta import Delta, Patch
-from anim_dither.model.output import AlphaSupport, OutputLimits, PaletteChanges
+from anim_dither.model.limits import AlphaSupport, OutputLimits, PaletteChanges
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.report import Notify

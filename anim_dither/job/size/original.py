@@ -13,8 +13,7 @@ import numpy as np
 from anim_dither.delta import Stability
 from anim_dither.job.context import Job
 from anim_dither.job.size.limit import Attempt, EncodeParams
-from anim_dither.model.clip import Clip, packed
-from anim_dither.model.scan import ScannedClip
+from anim_dither.model.clip import Clip, ScannedClip, packed
 from anim_dither.options.settings import EXACT_QUALITY, Settings
 from anim_dither.read import read_clip
 from anim_dither.read.image.gif import hazard_in, outline_of

@@ -15,7 +15,7 @@ import numpy as np
 
 from anim_dither.edit.spool import Spool
 from anim_dither.job.size.forecast import with_changes
-from anim_dither.model.scan import ScannedClip
+from anim_dither.model.clip import ScannedClip
 
 FEWEST_FRAMES = 75  # A sample of a shorter clip saves too little.
 _RUN, _OPENING = 5, 2  # Frames. The one after a cut is cheap, since all around it is freshly drawn.

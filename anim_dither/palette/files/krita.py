@@ -5,6 +5,9 @@ import zipfile
 import zlib
 from xml.etree import ElementTree
 
+import numpy as np
+
+from anim_dither.color.srgb import to_levels
 from anim_dither.palette.files.entries import CUT_SHORT, BadPaletteError, Entries, other_model
 
 _MOST_XML_BYTES = 2**22  # An entry takes about 200.
@@ -44,5 +47,5 @@ def _color(entry: ElementTree.Element) -> list[int]:
     shares = [float(color.attrib[name].replace(",", ".")) for name in _CHANNELS[color.tag]]
     shares = [min(max(share, 0), 1) for share in shares]
     if "g10" in profile or "linear" in profile:  # A gamma of 1.0.
-        shares = [min(12.92 * x, 1.055 * max(x, 0.0031308) ** (1 / 2.4) - 0.055) for x in shares]
+        shares = to_levels(np.array(shares)).tolist()
     return [round(255 * share) for share in shares]

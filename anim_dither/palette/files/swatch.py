@@ -6,7 +6,7 @@ import numpy as np
 from PIL import Image, ImageSequence, UnidentifiedImageError
 
 from anim_dither.formats.indexed import table_of
-from anim_dither.model.clip import packed
+from anim_dither.model.clip import distinct
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
 from anim_dither.palette.files.entries import BadPaletteError, Entries
@@ -54,8 +54,7 @@ def _distinct_colors(image: Image.Image) -> Entries:
             frame = Image.fromarray((np.asarray(frame) >> 8).astype(np.uint8))
         colors = np.array(frame.convert("RGBA")).reshape(-1, 4)
         colors[colors[:, 3] == 0] = 0
-        first = np.sort(np.unique(packed(colors), return_index=True)[1])
-        found |= dict.fromkeys(map(bytes, colors[first[: MAX_COLORS + 1]]))
+        found |= dict.fromkeys(map(bytes, distinct(colors)[: MAX_COLORS + 1]))
         if len(found) > MAX_COLORS:
             raise BadPaletteError(
                 f"the image has over {MAX_COLORS} colours; use a swatch of flat colours, or make "

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from anim_dither.model.clip import OPAQUE, Pixels, packed
 from anim_dither.model.limits import MAX_COLORS
-from anim_dither.model.tuning import few_or_many
+from anim_dither.model.palette import few_or_many
 from anim_dither.palette.histogram.glimpses import Glimpses
 from anim_dither.palette.histogram.votes import (
     BLOCK_WIDTH,

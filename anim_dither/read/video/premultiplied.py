@@ -7,6 +7,7 @@ channel as they are.
 import numpy as np
 from numpy.typing import NDArray
 
+from anim_dither.color.srgb import to_levels
 from anim_dither.model.clip import Pixels
 
 _FULL = np.float32(65535)
@@ -16,8 +17,6 @@ def straightened(deep: NDArray[np.uint16], *, is_linear: bool) -> Pixels:
     """Straight alpha and sRGB. Light beyond white, or beyond what the alpha covers, is clipped."""
     values = deep / _FULL
     colors = np.minimum(deep[..., :3] / np.maximum(deep[..., 3:], 1).astype(np.float32), 1)
-    if is_linear:  # The curve of IEC 61966-2-1.
-        colors = np.where(colors <= 0.0031308, colors * 12.92, 1.055 * colors ** (1 / 2.4) - 0.055)
-    values[..., :3] = colors
+    values[..., :3] = to_levels(colors) if is_linear else colors
     pixels: Pixels = np.rint(values * 255).astype(np.uint8)
     return pixels

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy import float32
 
-from anim_dither.model.tuning import few_or_many
+from anim_dither.model.palette import few_or_many
 from anim_dither.runtime.simd import Vectors
 
 TO_RIGHT, TO_BELOW, TO_BELOW_LEFT = range(3)
