@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from anim_dither.color.xyb import to_points
 from anim_dither.model.clip import Table
 from anim_dither.palette.histogram import Histogram
-from anim_dither.palette.histogram.samples import VOTE_POWER, summarise
+from anim_dither.palette.kmeans import VOTE_POWER, summarise
 
 _MOST_SAMPLES = 4000  # Each has a cost for every candidate.
 _LEAST_GAIN = 1e-4  # The share of the error that a swap must save, so that rounding cannot loop.

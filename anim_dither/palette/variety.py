@@ -10,7 +10,7 @@ from anim_dither.model.limits import OutputLimits, PaletteChanges
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.palette.histogram import Histogram
-from anim_dither.palette.histogram.glimpses import Glimpses
+from anim_dither.palette.histogram.tally import Glimpses
 
 # These fix entries or their places, which a local palette would not respect.
 _ONE_PALETTE_OPTIONS = ("keep_indices", "transparent_index", "color_depth")

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from anim_dither.model.clip import OPAQUE, Pixels, packed
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import few_or_many
-from anim_dither.palette.histogram.glimpses import Glimpses
 from anim_dither.palette.histogram.votes import (
     BLOCK_WIDTH,
     FLAT_SIDE,
@@ -35,6 +34,26 @@ _MOST_FLATS = 10_000  # The rarest are forgotten: only the commonest can get an 
 # A pixel's votes, by how far it is from its neighbours: banding shows where the picture is smooth.
 _SMOOTH_VOTES = 16
 _HALF_VOTES_CONTRAST = (25, 8)  # For few colours, and for many.
+
+_MOST_GLIMPSES = 16
+_GLIMPSE_PIXELS = 3000
+_PLACES = np.arange(_GLIMPSE_PIXELS) * (5**0.5 - 1) / 2 % 1  # Steps of the golden ratio lie evenly.
+
+
+class Glimpses:
+    """A few pixels of frames that are evenly spread over a clip of any length."""
+
+    def __init__(self) -> None:
+        self.frames: list[NDArray[np.uint8]] = []
+        self._count, self._stride = 0, 1
+
+    def add(self, pixels: Pixels) -> None:
+        if self._count % self._stride == 0:
+            colors = pixels.reshape(-1, 4)
+            self.frames.append(colors.take((_PLACES * len(colors)).astype(np.intp), axis=0))
+            if len(self.frames) == _MOST_GLIMPSES:
+                self.frames, self._stride = self.frames[::2], 2 * self._stride
+        self._count += 1
 
 
 class Histogram:
