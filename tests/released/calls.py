@@ -1,5 +1,6 @@
-"""Calls, and what is observed of each. `results.json` holds what commit 900eb99 gave for them.
+"""Calls, and what is observed of each. `results.json` holds what the released commits gave.
 
+Those from `ADDED_IN_0_2` come from 15c380b, and the others from 900eb99.
 Each runs in an empty folder. Pixels are observed only where they are exact, and bytes never.
 """
 
@@ -15,6 +16,7 @@ import numpy as np
 from PIL import Image, ImageSequence
 
 import anim_dither as ad
+from tests.read.aseprite import sprite_files as ase
 from tests.released.sprite import COLORS, FRAMES
 
 _Y, _X = np.mgrid[:24, :32]
@@ -155,6 +157,23 @@ def article(**keywords):
     return digest(ad.dither_frame(FILM[0], dither="article", **keywords))
 
 
+def layered():
+    """A tag, a visible and a hidden layer, and a group."""
+    layers = [ase.layer("body"), ase.group("gear"), ase.layer("hat", level=1), ase.layer("aim", 0)]
+    frames = [
+        [ase.cel(0, frame), ase.cel(2, frame[:3, ::-1]), ase.cel(3, frame[::-1, :4])]
+        for frame in FRAMES
+    ]
+    frames[0][:0] = [*layers, ase.tags(("swing", 0, 2, 2, 2), ("rest", 2, 2, 0, 0))]
+    Path("in.aseprite").write_bytes(ase.sprite(*frames, size=(10, 8), durations=[50, 70, 90]))
+    return "in.aseprite"
+
+
+def has_sound(output, **keywords):
+    source = Path(__file__).with_name("stored") / "15c380b/beep.mp4"
+    return bool(ad.read_clip(written(output, source, **keywords)).sound)
+
+
 def _each(label, function, values):
     return {f"{label} {value}": lambda value=value: function(value) for value in values}
 
@@ -201,7 +220,47 @@ WRONG = [
     {"keep_indices": True},
 ]
 
+NEW_EDITS = [
+    {"reverse": True},
+    {"reverse": True, "bounce": True, "delays": [50, 70]},
+    {"brightness": 0.5},
+    {"contrast": "0.5"},
+    {"saturation": 0},
+    {"mute": True},
+    {"mix": "light"},
+    {"mix": "levels"},
+    {"brightness": 11},
+    {"mix": "paint"},
+]
+PARTS = [
+    {},
+    {"layer": "aim"},
+    {"layer": ["body", "gear/hat"]},
+    {"hide_layer": "gear"},
+    {"animation": ["rest", "swing"]},
+    {"layer": "no such layer"},
+]
+ADDED_IN_0_2 = {
+    **_each("edit", lambda keywords: exact(**keywords), NEW_EDITS),
+    **_each("sprite", lambda keywords: read(layered(), **keywords), PARTS),
+    **_each("sound in", has_sound, ["a.mp4", "a.webm"]),
+    **_each(
+        "film with",
+        lambda dither: outline(FILM, "a.gif", dither=dither, palette="pico8"),
+        ["blue-noise", "atkinson"],
+    ),
+    "muted": lambda: has_sound("a.mp4", mute=True),
+    "a sprite's parts": lambda: [ad.inspect(layered())[key] for key in ("layers", "tags")],
+    "a sprite as an atlas": lambda: atlas(layered()),
+    "a sheet with gaps": lambda: read(
+        written("s.png", np.pad(SHEET, ((1, 1), (1, 1), (0, 0)))), grid="8x6+1+2"
+    ),
+    "the sheet format": lambda: exact("a.png", format="sheet"),
+    "a fitted palette": lambda: [ad.build_palette(s, colors=9).fitted for s in (FILM, FRAMES)],
+}
+
 CALLS = {
+    **ADDED_IN_0_2,
     **_each("exact", exact, ["a.gif", "a.apng", "a.png", "a.flc", "a.fli", "f/%02d.png"]),
     **_each("edit", lambda keywords: exact(**keywords), EDITS),
     **_each("film", lambda keywords: outline(FILM, "a.gif", **keywords), SIZES),

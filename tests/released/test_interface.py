@@ -1,4 +1,4 @@
-"""The interface of commits 26394a1 and 900eb99. Programs rely on it, so only add here."""
+"""The interface of commits 26394a1, 900eb99 and 15c380b. Programs rely on it: only add here."""
 
 import dataclasses
 import json
@@ -12,6 +12,7 @@ import anim_dither
 from anim_dither import Clip, Delta, Frame, Palette, Rect, Settings
 from anim_dither.cli.commands import main
 from tests.clips import panning
+from tests.released.calls import layered
 
 NAMES = """AnimDitherError Clip Delta Frame Palette Rect Settings SettingsError Summary
 build_palette convert dither_frame iter_deltas load_palette read_clip write_deltas
@@ -20,7 +21,7 @@ SUMMARY_KEYS = """output format frames width height duration colors bytes qualit
 unstable_pixels notices"""
 COMPARE_KEYS = "input frames width height duration colors quality_measure variants notices"
 VARIANT_KEYS = """name hold quality gif_bytes flc_bytes blurred_psnr psnr changed_pixels
-unstable_pixels reach bytes_by_frame changed_by_frame codec_bytes"""
+unstable_pixels reach bytes_by_frame changed_by_frame codec_bytes light_psnr"""
 INSPECT_KEYS = """input format bytes frames width height duration plays colors transparent
 changed_pixels delays changed_by_frame rectangles notices unstable_pixels blurred_psnr psnr"""
 
@@ -72,6 +73,12 @@ KEYWORDS = {
     "effort": ("fast", "fast"),
     "columns": ("2", 2),
     "clobber": (False, False),
+    "brightness": ("0.5", Fraction(1, 2)),
+    "contrast": ("2", 2),
+    "saturation": ("0", 0),
+    "reverse": (True, True),
+    "mute": (True, True),
+    "mix": ("levels", "levels"),
 }
 FRAMES = panning(3, 12, 16)
 
@@ -133,6 +140,21 @@ def test_the_flags_for_sheets_and_batches(tmp_path, capsys):
     assert sorted(path.name for path in tmp_path.glob("o/*")) == ["a-row1.gif", "a-row2.gif"]
     one = printed(capsys, tmp_path / "a.json", "--animation", "row2", "-o", tmp_path / "b.gif")
     assert one["frames"] == 2
+
+
+def test_the_flags_for_a_sprites_parts(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    flags = "--layer body --layer gear --hide-layer hat --animation rest --animation swing"
+    printed(capsys, layered(), *flags.split(), "-o", "a.gif")
+    keywords = {"layer": ["body", "gear"], "hide_layer": "hat", "animation": ["rest", "swing"]}
+    anim_dither.convert(layered(), "b.gif", **keywords)
+    assert (tmp_path / "a.gif").read_bytes() == (tmp_path / "b.gif").read_bytes()
+
+
+def test_preview_keeps_its_flags(capsys):
+    with pytest.raises(SystemExit):
+        main(["preview", "--help"])
+    assert {"--port", "--no-browser", "--output", "--width"} <= set(capsys.readouterr().out.split())
 
 
 def test_default_output_and_exit_statuses(tmp_path, stills, capsys):
