@@ -69,7 +69,7 @@ class Parser(argparse.ArgumentParser):
         for name, option in OPTIONS.items():
             if option.group not in settings and name not in settings:
                 continue
-            add, text = groups[option.group].add_argument, option.text
+            add, text = groups[option.group].add_argument, option.text.replace("%", "%%")
             if isinstance(option.default, bool):
                 add(
                     option.flag,

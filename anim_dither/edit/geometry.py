@@ -12,6 +12,7 @@ from anim_dither.edit.passes import Size, first_frame, map_pixels, size_of
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip, Pixels, Rect
 from anim_dither.model.limits import check_frame_size
+from anim_dither.options.parsers import AtLeast, Percent, Side
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.report import Notify
 
@@ -29,10 +30,14 @@ def cropped_size(name: str, size: Size, crop: Rect | None) -> Size:
     return crop.width, crop.height
 
 
-def fitted_size(name: str, size: Size, width: int | None, height: int | None) -> Size:
-    """The largest size of the same aspect within the sides that are given."""
-    sides = zip((width, height), size, strict=True)
-    factor = min((Fraction(limit, side) for limit, side in sides if limit), default=Fraction(1))
+def fitted_size(name: str, size: Size, width: Side | None, height: Side | None) -> Size:
+    """The largest size of the same aspect within the given sides, or the least that covers them."""
+    factors = [
+        limit.amount / 100 if isinstance(limit, Percent) else Fraction(limit, side)
+        for limit, side in zip((width, height), size, strict=True)
+        if limit
+    ]
+    factor = max(factors) if isinstance(width, AtLeast) else min(factors, default=Fraction(1))
     fitted = max(1, round(size[0] * factor)), max(1, round(size[1] * factor))
     check_frame_size(name, *fitted)
     return fitted
@@ -51,7 +56,7 @@ def resized(pixels: Pixels, size: Size, resample: str = "smooth") -> Pixels:
 
 
 def fitted(
-    name: str, pixels: Pixels, width: int | None, height: int | None, resample: str = "smooth"
+    name: str, pixels: Pixels, width: Side | None, height: Side | None, resample: str = "smooth"
 ) -> Pixels:
     return resized(pixels, fitted_size(name, size_of(pixels), width, height), resample)
 
@@ -84,17 +89,42 @@ def mention_enlarging(name: str, size: Size, settings: Settings, notify: Notify)
         )
 
 
+def _middle(inner: Size, outer: Size) -> Rect:
+    """Halves round toward zero, so that swapping the sizes gives the opposite offset."""
+    return Rect(int((outer[0] - inner[0]) / 2), int((outer[1] - inner[1]) / 2), *inner)
+
+
 def centered(pixels: Pixels, canvas: Size) -> Pixels:
-    """The picture in the middle of a transparent canvas."""
-    width, height = size_of(pixels)
+    """The middle of a picture that covers the canvas, or else all of it on a transparent one."""
+    width, height = size = size_of(pixels)
+    if width >= canvas[0] and height >= canvas[1]:
+        return pixels if size == canvas else cropped("", pixels, _middle(canvas, size))
     if width > canvas[0] or height > canvas[1]:  # A PNG may say after its pixels that it is turned.
         return centered(fitted("", pixels, *canvas), canvas)
-    place = Rect((canvas[0] - width) // 2, (canvas[1] - height) // 2, width, height)
-    return pixels if (width, height) == canvas else placed(pixels, place, canvas)
+    return placed(pixels, _middle(size, canvas), canvas)
 
 
 def pad(clip: Clip, canvas: Size) -> Clip:
     return replace(map_pixels(clip, lambda pixels: centered(pixels, canvas)), opaque=False)
+
+
+def covering(settings: Settings) -> Settings:
+    """The settings for readers. For `--fit crop`, they leave enough for `boxed` to cut off."""
+    if settings.fit == "crop" and (box := settings.exact_size):
+        return replace(settings, width=AtLeast(box[0]), height=AtLeast(box[1]))
+    return settings
+
+
+def boxed(clip: Clip, settings: Settings) -> Clip:
+    """Apply `--fit` to a clip that is resized already."""
+    if not (box := settings.exact_size):
+        return clip
+    check_frame_size(clip.name, *box)
+    pivot = clip.pivot
+    if pivot:
+        size = size_of(first_frame(clip).pixels)
+        pivot = pivot.after_crop(size, _middle(box, size))
+    return replace(pad(clip, box), opaque=clip.opaque and settings.fit == "crop", pivot=pivot)
 
 
 def shared_canvas(sizes: list[tuple[str, Size]], settings: Settings) -> Size | None:
@@ -104,7 +134,8 @@ def shared_canvas(sizes: list[tuple[str, Size]], settings: Settings) -> Size | N
         if size != first:
             if not (settings.width and settings.height):
                 raise mixed_sizes(name, size, first_name, first)
-            return max(size[0] for _, size in sizes), max(size[1] for _, size in sizes)
+            largest = max(size[0] for _, size in sizes), max(size[1] for _, size in sizes)
+            return settings.exact_size or largest
     return None
 
 

@@ -34,6 +34,8 @@ def idle_options(settings: Settings, targets: list[Target]) -> dict[str, str]:
             "no output is a named file"),
         (["resample"], not (settings.width or settings.height or settings.max_size),
             "nothing is resized; give --width or --height"),
+        (["fit"], not settings.exact_size, "it needs both --width and --height, in pixels"),
+        (["key_tolerance"], not settings.key_color, "it needs --key-color"),
         (["fit_tones"], settings.palette is None,
             "it needs --palette, since a palette that is built has the picture's tones already"),
         (["fixed_color"], settings.palette and not settings.colors,

@@ -17,7 +17,7 @@ Number: TypeAlias = float | Fraction | np.integer[Any] | np.floating[Any] | str 
 Switch: TypeAlias = bool | None
 Color: TypeAlias = str | Sequence[int] | NDArray[np.integer[Any]]
 PaletteLike: TypeAlias = Palette | str | os.PathLike[str] | Iterable[Color]
-"""A `Palette`, a built-in name, a palette file, or the colours themselves."""
+"""A `Palette`, a built-in name, a palette file, or the colours themselves, listed or as text."""
 
 
 class StageKeywords(TypedDict, total=False):
@@ -25,6 +25,7 @@ class StageKeywords(TypedDict, total=False):
 
     width: Whole
     height: Whole
+    fit: str | None
     crop: str | Sequence[int] | None
     resample: str | None
     scale: Whole
@@ -33,6 +34,7 @@ class StageKeywords(TypedDict, total=False):
     saturation: Number
     matte: Color | None
     key_color: Color | None
+    key_tolerance: Whole
     alpha_threshold: Whole
 
     fps: Number

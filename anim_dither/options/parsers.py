@@ -4,6 +4,7 @@ import numbers
 import os
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias, TypeVar
 
@@ -21,6 +22,7 @@ Color: TypeAlias = tuple[int, int, int]
 # No exponents, and few digits: Fraction("1e999999999") would never return.
 _DECIMAL = r"(?:\d{1,18}(?:\.\d{0,18})?|\.\d{1,18})"
 _FLOAT_DENOMINATOR = 10**6  # Turns 0.1 into 1/10, and 30000 / 1001 back into that ratio.
+_MOST_PERCENT = 10_000
 _BYTE_UNITS = {
     "": 1,
     "k": 10**3,
@@ -30,6 +32,23 @@ _BYTE_UNITS = {
     "mi": 2**20,
     "gi": 2**30,
 }
+
+
+@dataclass(frozen=True)
+class Percent:
+    """A width or a height, as a share of the input's."""
+
+    amount: Fraction
+
+    def __str__(self) -> str:
+        return f"{float(self.amount):g}%"
+
+
+class AtLeast(int):
+    """A width or a height that the picture must cover, where it would else fit inside."""
+
+
+Side: TypeAlias = int | Percent
 
 
 def _exact(value: object) -> Fraction | None:
@@ -63,6 +82,21 @@ def number(low: float, high: float) -> ValueParser[Fraction]:
         return exact
 
     return parse
+
+
+def side(value: object) -> Side:
+    """`240`, `240px` or `50%`."""
+    if isinstance(value, Percent | AtLeast):
+        return value
+    if isinstance(value, str):
+        value = value.strip().lower()
+        if value.endswith("%") and 0 < (amount := _exact(value[:-1]) or 0) <= _MOST_PERCENT:
+            return Percent(Fraction(amount))
+        value = value.removesuffix("px")
+    try:
+        return whole(1, MAX_SIDE)(value)
+    except ValueError as error:
+        raise ValueError(f"{error}, or a share such as 50%") from None
 
 
 def seconds(value: object) -> Fraction:

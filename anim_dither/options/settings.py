@@ -46,11 +46,13 @@ class Settings:
     """
 
     # fmt: off
-    width: Option[int | None] = Option(
-        "picture", "PIXELS", parsers.whole(1, MAX_SIDE), "fit to this width, keeping the aspect")
-    height: Option[int | None] = Option(
-        "picture", "PIXELS", parsers.whole(1, MAX_SIDE),
-        "fit to this height; with --width, fit inside both")
+    width: Option[parsers.Side | None] = Option(
+        "picture", "PIXELS", parsers.side, "fit to this width, keeping the aspect: 240 or 50%")
+    height: Option[parsers.Side | None] = Option(
+        "picture", "PIXELS", parsers.side, "fit to this height; with --width, fit inside both")
+    fit: Option[str] = Option(
+        "picture", "NAME", parsers.OneOf("inside", "pad", "crop"),
+        "inside (default); or pad or crop, to get exactly --width by --height", "inside")
     crop: Option[Rect | None] = Option(
         "picture", "WxH+X+Y", parsers.rectangle, "keep this part of the input, before resizing",
         python_takes="(left, top, width, height)")
@@ -72,6 +74,9 @@ class Settings:
         "picture", "COLOR", parsers.color, "put this colour behind transparent pixels")
     key_color: Option[parsers.Color | None] = Option(
         "picture", "COLOR", parsers.color, "make this colour of the input transparent")
+    key_tolerance: Option[int] = Option(
+        "picture", "0..100", parsers.whole(0, 100),
+        "also take out colours this near to --key-color (default 0); 20 suits a green screen", 0)
     alpha_threshold: Option[int | None] = Option(
         "picture", "1..255", parsers.whole(1, 255),
         "alpha below this becomes transparent, the rest solid (a GIF uses 128)")
@@ -104,8 +109,9 @@ class Settings:
         "the most colours to use; transparency counts as one (default 255)")
     palette: Option[str | Palette | tuple[tuple[int, ...], ...] | None] = Option(
         "palette", "FILE_OR_NAME", parsers.palette_source,
-        "use these colours: a palette file, a swatch image, or bw, gray4, gray16, gameboy, cga, "
-        "ega, pico8 or websafe", python_takes="a Palette or a list of colours")
+        "use these colours: a list such as '#000,#fff,red', a palette file, a swatch image, or bw, "
+        "gray4, gray16, gameboy, cga, ega, pico8 or websafe",
+        python_takes="a Palette or a list of colours")
     fixed_color: Option[tuple[parsers.Color, ...]] = Option(
         "palette", "COLOR", parsers.colors, "keep this exact colour; may be repeated", (),
         python_takes="a list of colours")
@@ -250,6 +256,13 @@ class Settings:
     def animations(self) -> tuple[str, ...]:
         """The names in `animation`, however many there are."""
         return parsers.names(self.animation or ())
+
+    @property
+    def exact_size(self) -> tuple[int, int] | None:
+        """The size that `fit` pads or crops to, if it does."""
+        if self.fit != "inside" and isinstance(self.width, int) and isinstance(self.height, int):
+            return int(self.width), int(self.height)
+        return None
 
     def quality_for(self, palette: Palette) -> int:
         """Colours that fit are kept exactly, unless the user asks for less."""

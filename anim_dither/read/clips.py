@@ -11,7 +11,7 @@ from anim_dither.edit import timing
 from anim_dither.edit.adjust import adjust
 from anim_dither.edit.alpha import flatten_alpha, mention_odd_alpha
 from anim_dither.edit.canvas import on_one_canvas
-from anim_dither.edit.geometry import pad, shared_canvas
+from anim_dither.edit.geometry import boxed, covering, pad, shared_canvas
 from anim_dither.edit.passes import Frames, first_frame, size_of
 from anim_dither.errors import AnimDitherError, SettingsError
 from anim_dither.model.clip import Clip
@@ -69,7 +69,7 @@ def _read(
     source: object, given: Settings, notify: Notify, outputs: list[Path], timeline: Timeline
 ) -> list[Clip]:
     source, sample = peeked(source)
-    settings, notify = still_to_apply(sample, given), _sparing(notify)
+    settings, notify = covering(still_to_apply(sample, given)), _sparing(notify)
     if settings.split_rows and not settings.grid:
         raise SettingsError("--split-rows needs the size of a cell; give --grid too")
     if isinstance(source, Mapping):
@@ -152,7 +152,7 @@ def _check_options(clips: list[Clip], settings: Settings, notify: Notify) -> Non
         )
     if settings.delays and not (timed or settings.start or settings.end):
         settings.notify_idle(notify, {"fps": "--delays times every still"})
-    if len(clips) == 1 and clips[0].opaque:
+    if len(clips) == 1 and clips[0].opaque and settings.fit != "pad":
         idle = dict.fromkeys(("matte", "alpha_threshold"), "it is opaque")
         settings.notify_idle(notify, idle, clips[0].name)
 
@@ -161,6 +161,7 @@ def join(clips: list[Clip], settings: Settings) -> Clip:
     """The clips, one after another on one canvas."""
     if len(clips) == 1:
         return clips[0]
+    clips = [boxed(clip, settings) for clip in clips]
     if all(clip.title for clip in clips):
         clips = on_one_canvas(clips)
     sizes = [(clip.name, size_of(first_frame(clip).pixels)) for clip in clips]
@@ -203,6 +204,7 @@ def _edited(clip: Clip, settings: Settings, notify: Notify) -> Clip:
     if settings.delays:
         clip = timing.set_delays(clip, [ms / 1000 / speed for ms in settings.delays], notify)
     clip = mention_odd_alpha(clip, settings.key_color, notify)
+    clip = boxed(clip, settings)
     clip = adjust(clip, *map(float, (settings.brightness, settings.contrast, settings.saturation)))
     if settings.matte or settings.alpha_threshold:
         clip = flatten_alpha(clip, settings.matte, settings.alpha_threshold)

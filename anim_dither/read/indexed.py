@@ -46,6 +46,8 @@ def _conflict(table: Table, settings: Settings) -> str | None:
     for option in settings.given():
         if option.name in ("matte", "alpha_threshold", "brightness", "contrast", "saturation"):
             return f"{option.flag}, which changes colours; leave one of them out"
+    if settings.key_color and settings.key_tolerance:
+        return "--key-tolerance, which changes colours; leave one of them out"
     if settings.key_color and not table[:, 3].all():
         return "--key-color, as its table has a transparent entry; --transparent-index moves that"
     return None

@@ -5,6 +5,7 @@ import pytest
 import anim_dither
 from anim_dither import Settings, SettingsError
 from anim_dither.cli.commands import main
+from anim_dither.options.parsers import Percent
 from anim_dither.options.settings import OPTIONS
 
 
@@ -31,6 +32,8 @@ def test_a_misspelt_or_foreign_keyword_gets_a_suggestion(tmp_path, keyword, hint
         ("max_size", "500kB", 500_000),
         ("max_size", "2MiB", 2 << 20),
         ("max_size", "1234", 1234),
+        ("width", "240px", 240),
+        ("height", " 12.5 %", Percent(Fraction(25, 2))),
         ("crop", "30x20+4+5", (4, 5, 30, 20)),
         ("matte", "ff8800", (255, 136, 0)),
     ],

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.palette import Palette
-from anim_dither.palette.files import binary, krita, swatch, text
+from anim_dither.palette.files import binary, krita, swatch, text, typed
 from anim_dither.palette.files.builtin import BUILT_IN
 from anim_dither.palette.files.entries import BadPaletteError, Entries, to_palette
 from anim_dither.runtime.report import Notify
@@ -40,15 +40,18 @@ PALETTE_SUFFIXES = tuple(_KINDS)
 
 
 def load_palette(name_or_path: str | os.PathLike[str], own_table: bool = False) -> Palette:
-    """A built-in palette, or the colours of a palette file or swatch image.
+    """A built-in palette, the colours of a palette file or swatch image, or colours as text.
 
-    A built-in name wins over a file of that name; `./cga` means the file. With `own_table`, an
-    indexed image gives its colour table in place of the colours that it shows.
+    A built-in name wins over a file of that name; `./cga` means the file. Both win over typed
+    colours. With `own_table`, an indexed image gives its table in place of the colours it shows.
     """
     if isinstance(name_or_path, str) and name_or_path.lower() in BUILT_IN:
         return to_palette(BUILT_IN[name_or_path.lower()])
     path = Path(name_or_path)
     try:
+        may_be_typed = isinstance(name_or_path, str) and not os.path.lexists(path)
+        if may_be_typed and (colors := typed.read_typed(str(name_or_path))):
+            return to_palette(colors)
         data = _read_bytes(path)
         read = _reader(path, data)
         if own_table and read is swatch.read_swatch:
@@ -91,7 +94,8 @@ def _read_bytes(path: Path) -> bytes:
             data = file.read(_MAX_FILE_BYTES + 1)
     except (FileNotFoundError, ValueError):
         raise BadPaletteError(
-            f"there is no such palette; name a file, or one of {', '.join(BUILT_IN)}"
+            "there is no such palette; list colours like '#000,#fff', name a file, "
+            f"or one of {', '.join(BUILT_IN)}"
         ) from None
     except OSError as error:
         raise BadPaletteError(f"cannot read it ({error.strerror}); name a palette file") from None
