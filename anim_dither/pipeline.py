@@ -11,7 +11,7 @@ from fractions import Fraction
 from functools import partial
 
 from anim_dither.delta import DeltaEncoder, Preparer, Rules, Screen, Stability
-from anim_dither.dither import make_drafter, method_of
+from anim_dither.dither import make_drafter
 from anim_dither.edit.alpha import fit_alpha
 from anim_dither.edit.recolor import recolored
 from anim_dither.model.clip import Clip, ClipStats, Pixels, ScannedClip
@@ -72,8 +72,8 @@ def deltas(
 ) -> Generator[tuple[Pixels, Delta], None, None]:
     """Each distinct frame with its delta. Show that on the screen before asking for the next."""
     changes = palette_changes(palette, settings, output)
-    rules = Rules(quality, settings.hold, method_of(settings).draft is not None, changes)
-    preparer = Preparer(palette, partial(make_drafter, settings=settings), rules, workers)
+    rules = Rules(quality, settings.hold, changes)
+    preparer = Preparer(palette, settings, partial(make_drafter, settings=settings), rules, workers)
     maker = LocalPalettes(settings, output.color_bits) if output and changes != "none" else None
     encoder = DeltaEncoder(palette, preparer, rules, maker, workers)
     with closing(iter(recolored(clip, palette))) as frames:

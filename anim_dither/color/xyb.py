@@ -134,7 +134,7 @@ def to_points(colors: NDArray[np.uint8]) -> Vectors:
     return points
 
 
-def slopes_at(colors: NDArray[np.uint8]) -> Vectors:
+def channel_slopes(colors: NDArray[np.uint8]) -> Vectors:
     """(colour, channel, axis): how far one level of a channel moves the point of each colour."""
     steps = _SLOPE_SPAN * np.eye(4, dtype=int)
     low, high = (

@@ -7,7 +7,7 @@ import numpy as np
 from numpy import float32, uint32
 from numpy.typing import NDArray
 
-from anim_dither.color.xyb import slopes_at
+from anim_dither.color.xyb import channel_slopes
 from anim_dither.delta.cells import Cells
 from anim_dither.model.clip import Indices, Pixels, packed
 from anim_dither.model.delta import CELL, Plane
@@ -30,7 +30,7 @@ class Gauge:
     """Measures against one palette, whose slopes turn a small sRGB error into one of XYB."""
 
     def __init__(self, palette: Palette) -> None:
-        self._colors, self._slopes = packed(palette.colors), slopes_at(palette.colors)
+        self._colors, self._slopes = packed(palette.colors), channel_slopes(palette.colors)
 
     def measure(
         self,

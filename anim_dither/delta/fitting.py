@@ -9,10 +9,10 @@ that differs from the canvas's has a price.
 import numpy as np
 from numpy import float32
 
-from anim_dither.color.mixtures import has_member, is_sparse
-from anim_dither.color.swaps import REACH, Dots, Holding, rearrange
-from anim_dither.delta.preparation import DitheredFrame
+from anim_dither.delta.preparation import DitheredFrame, WeighedFrame
 from anim_dither.delta.screen import Picture
+from anim_dither.mixing.mixture import has_member, is_sparse
+from anim_dither.mixing.rearranging import REACH, Dots, Holding, rearrange
 from anim_dither.model.clip import OPAQUE, Indices, Mask, packed
 from anim_dither.model.delta import CELL, ErrorBudget, to_pixels
 from anim_dither.runtime.kernel import kernel
@@ -26,30 +26,41 @@ _PRICE, _USUAL_WEIGHT = 0.04, 0.02
 _CROWDED = 2  # A pixel this near to a still one has too few partners to find a new pattern with.
 
 
-def fit_to_canvas(
-    frame: DitheredFrame,
+def fit_exactly(
+    frame: DitheredFrame, picture: Indices, shown: Picture | None, workers: Workers
+) -> Indices:
+    """`picture` has the frame's dither where it is repainted, and `shown` elsewhere."""
+    if not (dots := _unfinished(frame, picture)):
+        return picture
+    if shown:
+        _resume(dots, frame.now.moved, shown.indices)
+    return _in_bands(frame, dots, frame.now.moved, None, workers)
+
+
+def fit_lossily(
+    frame: WeighedFrame,
     picture: Indices,
-    budget: ErrorBudget | None,
+    budget: ErrorBudget,
     shown: Picture | None,
     workers: Workers,
 ) -> Indices:
-    """`picture` has the frame's dither where it is repainted, and `shown` elsewhere."""
-    _, dots, passes = frame.draft
-    if not (dots and passes):
+    """Likewise, but only where the dots are a pattern: elsewhere the writer lays them anew."""
+    if not (dots := _unfinished(frame, picture)):
         return picture
-    dots, holding = dots._replace(indices=picture), None
+    movable, holding = budget.free & to_pixels(budget.pattern > 0, picture.shape), None
+    if shown:
+        weights = np.maximum(frame.weighing.weights[..., 0], float32(1e-6))
+        holding = Holding(shown.indices, np.sqrt(float32(_USUAL_WEIGHT * _PRICE**2) / weights))
+    return _in_bands(frame, dots, movable, holding, workers)
+
+
+def _unfinished(frame: DitheredFrame, picture: Indices) -> Dots | None:
+    _, dots, is_finished = frame.draft
+    if is_finished or not (dots and frame.treatment.passes):
+        return None
     if picture.max() >= len(frame.palette):  # The colours of earlier palettes are not known here.
         dots = dots._replace(mixtures=dots.mixtures * (picture < len(frame.palette)))
-    if budget is None:
-        movable = frame.now.moved
-        if shown:
-            _resume(dots, movable, shown.indices)
-    else:  # Where the dots are no pattern, the writer lays them out anew.
-        movable = budget.free & to_pixels(budget.pattern > 0, picture.shape)
-        if shown and frame.weighing:
-            weights = np.maximum(frame.weighing.weights[..., 0], float32(1e-6))
-            holding = Holding(shown.indices, np.sqrt(float32(_USUAL_WEIGHT * _PRICE**2) / weights))
-    return _in_bands(dots, movable & (packed(frame.now.pixels) >= OPAQUE), passes, holding, workers)
+    return dots._replace(indices=picture)
 
 
 @kernel
@@ -68,11 +79,12 @@ def _resume(dots: Dots, moved: Mask, shown: Indices) -> None:
 
 
 def _in_bands(
-    dots: Dots, movable: Mask, passes: int, holding: Holding | None, workers: Workers
+    frame: DitheredFrame, dots: Dots, movable: Mask, holding: Holding | None, workers: Workers
 ) -> Indices:
     """Threads take bands of rows. Each sees its neighbours as they were, whichever comes first."""
     height, width = movable.shape
-    result = dots.indices.copy()
+    result, passes = dots.indices.copy(), frame.treatment.passes
+    movable = movable & (packed(frame.now.pixels) >= OPAQUE)
 
     def fit(top: int) -> None:
         first, end = max(top - _CONTEXT, 0), min(top + _SIDE, height)

@@ -2,14 +2,13 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.color.swaps import Draft
 from anim_dither.delta.cells import Cells
 from anim_dither.delta.distortion import Distortion, Gauge
 from anim_dither.delta.lookahead import (
@@ -22,11 +21,14 @@ from anim_dither.delta.lookahead import (
 from anim_dither.delta.rules import Rules
 from anim_dither.delta.sensitivity import weigh
 from anim_dither.delta.surfaces import surface_colors
+from anim_dither.mixing.rearranging import Draft
 from anim_dither.model.clip import Frame, Indices, Mask, Pixels, Rect, packed
 from anim_dither.model.delta import to_pixels
 from anim_dither.model.palette import Palette
+from anim_dither.options.settings import Settings
 from anim_dither.runtime.simd import Vectors
 from anim_dither.runtime.workers import Workers
+from anim_dither.treatment import Treatment, treatment_of
 
 Dither: TypeAlias = Callable[[Pixels, Mask | None, bool], Draft]
 
@@ -37,7 +39,21 @@ _PALETTES_IN_USE = 4  # The clip's, and the local ones that compete with it.
 
 
 @dataclass(frozen=True, eq=False)
-class Weighing:
+class DitheredFrame:
+    """`indices` are right only where the frame moved."""
+
+    now: DistinctFrame
+    vanishing: Rect
+    palette: Palette
+    treatment: Treatment
+    draft: Draft
+
+    @property
+    def indices(self) -> Indices:
+        return self.draft.indices
+
+
+class Weighing(NamedTuple):
     """What errors are worth in one frame. `surfaces` are packed colours."""
 
     cells: Cells
@@ -46,19 +62,11 @@ class Weighing:
 
 
 @dataclass(frozen=True, eq=False)
-class DitheredFrame:
-    """`indices` are right only where the frame moved. `distortion` is theirs."""
+class WeighedFrame(DitheredFrame):
+    """A frame of a lossy encoding, or of one with local palettes. `distortion` is its dither's."""
 
-    now: DistinctFrame
-    vanishing: Rect
-    weighing: Weighing | None
-    palette: Palette
-    draft: Draft
-    distortion: Distortion | None
-
-    @property
-    def indices(self) -> Indices:
-        return self.draft.indices
+    weighing: Weighing
+    distortion: Distortion
 
 
 class Preparer:
@@ -67,15 +75,17 @@ class Preparer:
     def __init__(
         self,
         palette: Palette,
-        make_dither: Callable[[Palette], Dither],
+        settings: Settings,
+        make_dither: Callable[[Palette, Treatment], Dither],
         rules: Rules,
         workers: Workers,
     ) -> None:
-        self._palette = palette
-        self._rules = rules
-        self._workers = workers
-        self._dither = lru_cache(_PALETTES_IN_USE)(make_dither)
-        self._gauge = lru_cache(_PALETTES_IN_USE)(Gauge)
+        self._palette, self._rules, self._workers = palette, rules, workers
+        remembered = lru_cache(_PALETTES_IN_USE)
+        self._treatment = remembered(partial(treatment_of, settings=settings))
+        self._dither = remembered(lambda one: make_dither(one, self._treatment(one)))
+        self._gauge = remembered(Gauge)
+        self.treatment = self._treatment(palette)
         self._dither(palette)  # Before threads could each make one.
 
     def lookaheads(self, frames: Iterable[Frame]) -> Iterator[Lookahead]:
@@ -89,36 +99,38 @@ class Preparer:
 
     def dithered(self, lookahead: Lookahead) -> DitheredFrame:
         """With the clip's palette."""
-        now, vanishing, weighing = lookahead.now, Rect(), None
-        if self._palette.transparent_index is not None:
+        now, palette, vanishing = lookahead.now, self._palette, Rect()
+        if palette.transparent_index is not None:
             vanishing = Rect.around((packed(lookahead.following) == 0) & (packed(now.pixels) != 0))
-        if cells := now.cells:
-            weights = weigh(cells, lookahead.future, self._rules.weighed_quality, self._palette)
-            weighing = Weighing(cells, weights, surface_colors(now.pixels, cells))
-        return self._with_palette(now, vanishing, weighing, self._palette)
+        if not (cells := now.cells):
+            draft = self._draft(now, now.moved, palette)
+            return DitheredFrame(now, vanishing, palette, self.treatment, draft)
+        quality, power = self._rules.weighed_quality, self.treatment.tolerance_power
+        weights = weigh(cells, lookahead.future, quality, len(palette), power)
+        weighing = Weighing(cells, weights, surface_colors(now.pixels, cells))
+        return self._weighed(now, vanishing, weighing, palette)
 
-    def redithered(self, frame: DitheredFrame, palette: Palette) -> DitheredFrame:
+    def redithered(self, frame: WeighedFrame, palette: Palette) -> WeighedFrame:
         if palette is frame.palette:
             return frame
-        return self._with_palette(frame.now, frame.vanishing, frame.weighing, palette)
+        return self._weighed(frame.now, frame.vanishing, frame.weighing, palette)
 
-    def distortion_of(self, shown: Pixels, frame: DitheredFrame) -> Distortion:
+    def distortion_of(self, shown: Pixels, frame: WeighedFrame) -> Distortion:
         """Of these colours, if they stood for the frame."""
-        assert frame.weighing
-        cells, weights = frame.weighing.cells, frame.weighing.weights
-        gauge = self._gauge(frame.palette)
+        (cells, weights, _), gauge = frame.weighing, self._gauge(frame.palette)
         return gauge.measure(frame.now.pixels, cells, weights, frame.indices, shown, self._workers)
 
-    def _with_palette(
-        self, now: DistinctFrame, vanishing: Rect, weighing: Weighing | None, palette: Palette
-    ) -> DitheredFrame:
-        needed = to_pixels(now.cells.moved > 0, now.moved.shape) if now.cells else now.moved
+    def _weighed(
+        self, now: DistinctFrame, vanishing: Rect, weighing: Weighing, palette: Palette
+    ) -> WeighedFrame:
+        cells, weights, _ = weighing
+        draft = self._draft(now, to_pixels(cells.moved > 0, now.moved.shape), palette)
+        distortion = self._gauge(palette).measure(now.pixels, cells, weights, draft.indices)
+        treatment = self._treatment(palette)
+        return WeighedFrame(now, vanishing, palette, treatment, draft, weighing, distortion)
+
+    def _draft(self, now: DistinctFrame, needed: Mask, palette: Palette) -> Draft:
         keeps = self._rules.keep_still
         # With no tolerance and no canvas to fit it to, the dither is shown just as it is.
         finish = not (self._rules.is_lossy or (keeps and now.before is not None))
-        draft = self._dither(palette)(now.pixels, needed if keeps else None, finish)
-        distortion = None
-        if weighing:
-            gauge = self._gauge(palette)
-            distortion = gauge.measure(now.pixels, weighing.cells, weighing.weights, draft.indices)
-        return DitheredFrame(now, vanishing, weighing, palette, draft, distortion)
+        return self._dither(palette)(now.pixels, needed if keeps else None, finish)

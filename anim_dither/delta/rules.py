@@ -17,12 +17,10 @@ class Rules:
 
     Attributes:
         keep_still: False repaints every pixel, whether its source changed or not.
-        may_redither: Whether a writer may aim at the source. If not, it aims at the dither's dots.
     """
 
     quality: float
     keep_still: bool
-    may_redither: bool
     palette_changes: PaletteChanges = "none"
 
     @property

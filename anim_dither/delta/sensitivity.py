@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from anim_dither.delta.cells import Cells
 from anim_dither.model.delta import CELL
-from anim_dither.model.palette import Palette, few_or_many
+from anim_dither.model.palette import MANY_COLORS, few_or_many
 from anim_dither.runtime.kernel import inlined, kernel
 from anim_dither.runtime.simd import Vectors, load, store, vec4
 
@@ -16,8 +16,6 @@ from anim_dither.runtime.simd import Vectors, load, store, vec4
 # for one bit. It is the Lagrange multiplier of rate-distortion optimisation.
 _QUALITIES = (1, 10, 30, 50, 70, 90, 100)
 _TOLERANCES = (330, 225, 92, 42, 18.8, 5.5, 1)
-# Fewer colours bring larger errors of their own, beside which it is no use to mend small ones.
-_FULL_PALETTE, _COARSENESS_POWER = 200, 0.46
 
 # These were fitted together, for the fewest bytes at equal SSIMULACRA2 and Butteraugli scores on
 # filmed, drawn and screen clips. Each has a broad optimum. A pair is for few colours and for many.
@@ -55,7 +53,9 @@ class _Sums(NamedTuple):
     still: NDArray[np.uint16]
 
 
-def weigh(now: Cells, future: tuple[Cells, ...], quality: float, palette: Palette) -> Vectors:
+def weigh(
+    now: Cells, future: tuple[Cells, ...], quality: float, colors: int, tolerance_power: float
+) -> Vectors:
     """`ErrorBudget.weights`, averaged over the frames in which what is painted now will be seen.
 
     So the pixels that a moving object uncovers are painted as the smooth background that they
@@ -74,16 +74,15 @@ def weigh(now: Cells, future: tuple[Cells, ...], quality: float, palette: Palett
         planes = cells.sharp[band].ravel(), cells.blurred[band].ravel(), cells.motion[band].ravel()
         is_later = cells is not now
         _add_frame(*planes, cells.moved[band].ravel(), is_later, frames, sums)
-    _combine(sums, _by_axis(quality, now, palette), weights[band])
+    _combine(sums, _by_axis(quality, now, colors, tolerance_power), weights[band])
     return weights
 
 
-def _by_axis(quality: float, cells: Cells, palette: Palette) -> Vectors:
+def _by_axis(quality: float, cells: Cells, colors: int, tolerance_power: float) -> Vectors:
     """The weights for a smooth area that is seen for one frame."""
     tolerance = np.exp(np.interp(quality, _QUALITIES, np.log(_TOLERANCES)))
-    colors, shape = len(palette), tuple(CELL * side for side in cells.moved.shape)
-    if not palette.exact:
-        tolerance *= max(_FULL_PALETTE / colors, 1) ** _COARSENESS_POWER
+    tolerance *= max(MANY_COLORS / colors, 1) ** tolerance_power
+    shape = tuple(CELL * side for side in cells.moved.shape)
     grain = max(_FINE_GRAIN_SIDE / max(min(shape), _SMALLEST_SIDE), 1) ** _GRAIN_POWER
     blue_yellow = few_or_many(colors, *_BLUE_YELLOW)
     weights = _LIGHTNESS, _RED_GREEN, blue_yellow, few_or_many(colors, *_ONE_PIXEL)

@@ -12,9 +12,8 @@ import math
 import numpy as np
 from numpy import float32
 
-from anim_dither.color.mixer import is_coarse
 from anim_dither.delta.lookahead import DistinctFrame
-from anim_dither.delta.preparation import DitheredFrame, Preparer
+from anim_dither.delta.preparation import Preparer, WeighedFrame
 from anim_dither.delta.rules import Rules
 from anim_dither.delta.screen import Screen
 from anim_dither.model.clip import Mask, Pixels, Rect, packed
@@ -40,11 +39,11 @@ _FAINT = 4  # A cell that gains less may be left out for that. It is about a lev
 class SkipDecision:
     def __init__(self, palette: Palette, preparer: Preparer, rules: Rules) -> None:
         self._palette, self._preparer, self._rules = palette, preparer, rules
-        self.by_drift = is_coarse(palette)
+        self.by_drift = preparer.treatment.skips_by_drift
         self._painted_from: Pixels | None = None
         self._latest: tuple[DistinctFrame, Plane] | None = None
 
-    def gain(self, frame: DitheredFrame, screen: Screen, as_local: bool = False) -> Plane | None:
+    def gain(self, frame: WeighedFrame, screen: Screen, as_local: bool = False) -> Plane | None:
         """What repainting each cell wins; None if no cell may be skipped.
 
         `as_local` judges the clip's palette as a local one, to compare the two.
@@ -54,14 +53,13 @@ class SkipDecision:
             return None
         if self.by_drift:
             return skipped - float32(_FEW_COLORS_RATE)
-        assert frame.distortion
         luck, rate = _LUCK, _RATE
         if as_local or frame.palette is not self._palette:
             luck = float(np.interp(self._rules.refining, (0, 1), _LOCAL_LUCKS))
             rate = float(np.interp(self._rules.refining, (0, 1), _LOCAL_RATES))
         return skipped - frame.distortion.bits * float32(luck) - float32(rate)
 
-    def skipped_distortion(self, frame: DitheredFrame, screen: Screen) -> Plane | None:
+    def skipped_distortion(self, frame: WeighedFrame, screen: Screen) -> Plane | None:
         if not (self._rules.is_lossy and self._rules.keep_still and screen.shown):
             return None
         if not (self._latest and self._latest[0] is frame.now):

@@ -9,7 +9,7 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.delta.preparation import DitheredFrame, Preparer
+from anim_dither.delta.preparation import Preparer, WeighedFrame
 from anim_dither.delta.rules import Rules
 from anim_dither.delta.screen import Screen
 from anim_dither.delta.skip import SkipDecision
@@ -64,7 +64,7 @@ class PaletteSwitch:
         self._local = palette
         self._moved, self._patience, self._usual_error = 0, 1, 0.0
 
-    def best(self, frame: DitheredFrame, screen: Screen) -> DitheredFrame:
+    def best(self, frame: WeighedFrame, screen: Screen) -> WeighedFrame:
         """The frame, dithered with the palette that it is to have."""
         base, pinned = screen.palette, self._pinned(frame, screen)
         if not self._rules.is_lossy and (exact := self._exact(frame, screen, pinned)):
@@ -80,9 +80,8 @@ class PaletteSwitch:
             self._moved, self._usual_error = 0, max(_mean_square(best), _LEAST_SQUARE)
         return best
 
-    def _challenged(self, best: DitheredFrame, screen: Screen, pinned: Mask) -> DitheredFrame:
+    def _challenged(self, best: WeighedFrame, screen: Screen, pinned: Mask) -> WeighedFrame:
         """The better of this dither and that with a new palette."""
-        assert best.weighing
         importance, surfaces = self._importance(best, screen), best.weighing.surfaces
         new = self._maker.fitted(best.now.pixels, importance, surfaces, screen.palette, pinned)
         trial = self._preparer.redithered(best, new or best.palette)
@@ -92,14 +91,14 @@ class PaletteSwitch:
         self._patience = min(2 * self._patience, _MOST_PATIENCE)
         return best
 
-    def _pinned(self, frame: DitheredFrame, screen: Screen) -> Mask:
+    def _pinned(self, frame: WeighedFrame, screen: Screen) -> Mask:
         """The entries of the screen's palette that must stay."""
         pinned: Mask = screen.palette.colors[:, 3] == 0
         if self._pins and screen.shown:
             pinned[screen.shown.indices[~frame.now.moved]] = True
         return pinned
 
-    def _exact(self, frame: DitheredFrame, screen: Screen, pinned: Mask) -> Palette | None:
+    def _exact(self, frame: WeighedFrame, screen: Screen, pinned: Mask) -> Palette | None:
         """A palette with every colour that is painted, if there are few enough."""
         pixels, moved, base = packed(frame.now.pixels), frame.now.moved, screen.palette
         if not self._rules.keep_still:
@@ -112,9 +111,8 @@ class PaletteSwitch:
         whole = np.where(moved, pixels, packed(screen.shown.colors)) if screen.shown else pixels
         return self._maker.exact(whole[Rect.around(moved).slices].ravel(), base, pinned, MAX_COLORS)
 
-    def _cost(self, trial: DitheredFrame, screen: Screen) -> float:
+    def _cost(self, trial: WeighedFrame, screen: Screen) -> float:
         """In bits."""
-        assert trial.weighing and trial.distortion
         is_switch = trial.palette is not screen.palette
         bits, gain = trial.distortion.bits, self._skip.gain(trial, screen, as_local=True)
         if gain is not None and self._skip.by_drift:  # Its gains are the same for any palette.
@@ -129,9 +127,8 @@ class PaletteSwitch:
         distortion = float((bits * np.bitwise_count(trial.weighing.cells.moved)).sum())
         return distortion + _ENTRY_BITS * len(trial.palette) * has_table
 
-    def _importance(self, frame: DitheredFrame, screen: Screen) -> Plane:
+    def _importance(self, frame: WeighedFrame, screen: Screen) -> Plane:
         """Cells that a better palette would repaint, and more so those that this one serves ill."""
-        assert frame.weighing and frame.distortion
         (bits, squares), cells = frame.distortion, frame.weighing.cells
         importance: Plane = np.bitwise_count(cells.moved) * frame.weighing.weights[..., 0]
         if (gain := self._skip.gain(frame, screen, as_local=True)) is not None:
@@ -147,6 +144,5 @@ def _has(palette: Palette, base: Palette, pinned: Mask) -> bool:
     return bool(fits and np.array_equal(palette.colors[places], base.colors[places]))
 
 
-def _mean_square(frame: DitheredFrame) -> float:
-    assert frame.weighing and frame.distortion
+def _mean_square(frame: WeighedFrame) -> float:
     return float(frame.distortion.squares.sum() / np.count_nonzero(frame.weighing.cells.moved))

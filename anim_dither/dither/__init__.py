@@ -1,7 +1,5 @@
 """The dither stage: (frame, palette) -> indices. It knows nothing of other frames."""
 
-from anim_dither.color.mixer import is_coarse
-from anim_dither.color.swaps import Draft
 from anim_dither.dither.article import ARTICLE
 from anim_dither.dither.custom import custom
 from anim_dither.dither.diffusion import ATKINSON, FLOYD_STEINBERG
@@ -9,9 +7,11 @@ from anim_dither.dither.method import Ditherer, Drafter, Method
 from anim_dither.dither.none import NONE
 from anim_dither.dither.ordered import BAYER, BLUE_NOISE
 from anim_dither.dither.riemersma import RIEMERSMA
+from anim_dither.mixing.rearranging import Draft
 from anim_dither.model.palette import Palette
 from anim_dither.model.table import stand_ins
 from anim_dither.options.settings import Settings
+from anim_dither.treatment import Treatment
 
 __all__ = ["METHODS", "Ditherer", "make_ditherer", "make_drafter", "method_of"]
 
@@ -39,10 +39,10 @@ def make_ditherer(palette: Palette, settings: Settings) -> Ditherer:
     return (NONE if is_off else method).prepare(palette, settings)
 
 
-def make_drafter(palette: Palette, settings: Settings) -> Drafter:
+def make_drafter(palette: Palette, treatment: Treatment, settings: Settings) -> Drafter:
     """The same for the delta stage, and for the clip that the palette was chosen for."""
     draft = method_of(settings).draft
     if draft and settings.strength != 0 and not palette.keeps_indices:
-        return draft(palette, settings, is_coarse(palette) and not palette.exact)
+        return draft(palette, settings, treatment)
     dither = make_ditherer(palette, settings)
     return lambda pixels, needed, _: Draft(dither(pixels, needed))

@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.color.mixer import Mixer
-from anim_dither.color.mixtures import (
+from anim_dither.dither.method import Ditherer, Method, given_strength
+from anim_dither.mixing.mixer import Mixer
+from anim_dither.mixing.mixture import (
     Mixtures,
     is_solid,
     mean_of,
@@ -18,7 +19,6 @@ from anim_dither.color.mixtures import (
     middle_of,
     nearest_member,
 )
-from anim_dither.dither.method import Ditherer, Method, given_strength
 from anim_dither.model.clip import Indices, Mask, Pixels
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings

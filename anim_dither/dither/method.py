@@ -4,10 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
-from anim_dither.color.swaps import Draft
+from anim_dither.mixing.rearranging import Draft
 from anim_dither.model.clip import Indices, Mask, Pixels
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
+from anim_dither.treatment import Treatment
 
 
 class Ditherer(Protocol):
@@ -25,13 +26,13 @@ class Method:
 
     Attributes:
         options: The dither settings that it obeys.
-        draft: For a dither whose dots a lossy encoder may lay out in its own way. It is told
-            whether the palette is coarse. Otherwise the pattern itself is what the user asked for.
+        draft: For a dither whose dots a lossy encoder may lay out in its own way. Otherwise
+            the pattern itself is what the user asked for.
     """
 
     prepare: Callable[[Palette, Settings], Ditherer]
     options: tuple[str, ...] = ()
-    draft: Callable[[Palette, Settings, bool], Drafter] | None = None
+    draft: Callable[[Palette, Settings, Treatment], Drafter] | None = None
 
 
 def given_strength(settings: Settings) -> float:

@@ -3,18 +3,19 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.color.mixer import Mixer, is_coarse
 from anim_dither.color.nearest import NO_ENTRY, Lookup, exact_entry, make_lookup, nearest
 from anim_dither.color.xyb import perceive
 from anim_dither.dither.method import Ditherer, Method
+from anim_dither.mixing.mixer import Mixer
 from anim_dither.model.clip import OPAQUE, Indices, Mask, Pixels, packed
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.kernel import kernel
+from anim_dither.treatment import kind_of
 
 
 def nearest_only(palette: Palette, settings: Settings) -> Ditherer:
-    if is_coarse(palette):  # At no strength, a mixture is one entry, which is its lowest byte.
+    if kind_of(palette).mixes:  # At no strength, a mixture is one entry, which is its lowest byte.
         mixer = Mixer(palette, settings.mix, strength=0)
         return lambda pixels, needed=None: mixer.mixtures(pixels, needed).astype(np.uint8)
     lookup = make_lookup(palette)

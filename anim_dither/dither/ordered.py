@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.color.mixer import Mixer
-from anim_dither.color.mixtures import WHOLE, Mixtures, entry_at
 from anim_dither.dither.method import Ditherer, Method, given_strength
+from anim_dither.mixing.mixer import Mixer
+from anim_dither.mixing.mixture import WHOLE, Mixtures, entry_at
 from anim_dither.model.clip import Indices, Mask, Pixels
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings

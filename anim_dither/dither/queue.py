@@ -26,11 +26,6 @@ class Weights(NamedTuple):
 _QUEUE, _RATIO = 32, 26
 
 
-def has_own_queue(settings: Settings) -> bool:
-    """Whether the user has shaped the queue, and so wants to see what it does."""
-    return any(option.name in ("queue", "ratio", "decay") for option in settings.given())
-
-
 def choose_weights(
     settings: Settings, strength: float, by_axis: ArrayLike = (1, 1, 1, 1)
 ) -> Weights:

@@ -5,6 +5,7 @@ With a coarse one, it chooses among the entries of its mixture, and leans toward
 noise picks. Then the dots of each tile are rearranged.
 """
 
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import NamedTuple
 
@@ -12,8 +13,6 @@ import numpy as np
 from numpy import uint32
 from numpy.typing import NDArray
 
-from anim_dither.color.mixer import Mixer, is_coarse, is_gentle
-from anim_dither.color.mixtures import mean_of, nearest_member
 from anim_dither.color.nearest import (
     NO_ENTRY,
     Lookup,
@@ -23,43 +22,23 @@ from anim_dither.color.nearest import (
     make_lookup,
     search,
 )
-from anim_dither.color.swaps import Dots, Draft, rearrange
 from anim_dither.color.xyb import perceive_many
 from anim_dither.dither.method import Ditherer, Drafter, Method, given_strength
 from anim_dither.dither.ordered import blue_noise, picked
-from anim_dither.dither.queue import Weights, choose_weights, forget, has_own_queue, remember
+from anim_dither.dither.queue import Weights, choose_weights, forget, remember
 from anim_dither.dither.tiles import TileGroup, covered, cut_tiles, tile_areas, with_needed
+from anim_dither.mixing.mixer import Mixer
+from anim_dither.mixing.mixture import mean_of, nearest_member
+from anim_dither.mixing.rearranging import Dots, Draft, rearrange
 from anim_dither.model.clip import OPAQUE, Indices, Mask, Pixels, packed
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.kernel import inlined, kernel, signed
 from anim_dither.runtime.simd import Vectors, load, store
+from anim_dither.treatment import Treatment, treatment_of
 
 # Each step waits for the one before it, so this many tiles take turns to keep the core busy.
 _ABREAST = 32
-_PASSES = {"fast": 0, "normal": 2, "best": 4}  # Of rearranging. A third gains 2% of the error.
-
-
-class _Manner(NamedTuple):
-    """How the walk treats one kind of palette.
-
-    Attributes:
-        strength: The newest error's weight.
-        by_axis: The share of each axis's error that is passed on.
-        lean: How far the aim moves toward the blue noise's dot. Over a half, that places the rare
-            dots that a short queue would never get to, and makes them differ from tile to tile.
-    """
-
-    strength: float
-    by_axis: tuple[float, ...] = (1, 1, 1, 1)
-    lean: float = 0.0
-
-
-# With close entries more error is only noise, and a wrong hue shows less than its speckle would.
-_FINE = _Manner(0.3, (1, 0.85, 0.55, 1))
-_GENTLE = _Manner(0.6)  # Blue noise and rearranging would cover its detail with a pattern.
-_BOLD = _Manner(0.3, lean=0.7)
-
 _cut_by_name = lru_cache(maxsize=1)(cut_tiles)  # Local palettes share one cutting.
 
 
@@ -75,24 +54,14 @@ class _Walkers(NamedTuple):
 
 
 def riemersma(palette: Palette, settings: Settings) -> Ditherer:
-    draft = drafter(palette, settings, is_coarse(palette))
+    draft = drafter(palette, settings, treatment_of(replace(palette, exact=False), settings))
     return lambda pixels, needed=None: draft(pixels, needed, True).indices
 
 
-def drafter(palette: Palette, settings: Settings, mixes: bool) -> Drafter:
-    strength, is_own = given_strength(settings), has_own_queue(settings)
-    mixer, lookup, passes = None, None, 0
-    if not mixes:
-        manner, lookup = _FINE, make_lookup(palette)
-        weight = manner.strength if settings.strength is None else strength
-    else:
-        manner, mixer = (
-            _GENTLE if is_gentle(palette) else _BOLD,
-            Mixer(palette, settings.mix, strength),
-        )
-        weight = strength if is_own else strength * manner.strength
-        passes = 0 if manner is _GENTLE or is_own else _PASSES[settings.effort]
-    weights = choose_weights(settings, weight, manner.by_axis)
+def drafter(palette: Palette, settings: Settings, treatment: Treatment) -> Drafter:
+    mixer = Mixer(palette, settings.mix, given_strength(settings)) if treatment.mixes else None
+    lookup = None if mixer else make_lookup(palette)
+    weights = choose_weights(settings, treatment.weight, (1, *treatment.hue_shares, 1))
     cut = _cut_by_name if isinstance(settings.curve, str) else cut_tiles
     tiles = lru_cache(maxsize=1)(partial(cut, tile=settings.tile, curve=settings.curve))
 
@@ -111,15 +80,15 @@ def drafter(palette: Palette, settings: Settings, mixes: bool) -> Drafter:
             points=np.empty((_ABREAST, 4), np.float32),
             carries=np.empty((_ABREAST, 4), np.float32),
             queues=np.empty((len(weights.values), _ABREAST, 4), np.float32),
-            lean=manner.lean,
+            lean=treatment.lean,
         )
         flat = dots and Dots(indices.ravel(), dots.mixtures.ravel(), dots.points)
         for group in groups:
             _walk(packed(pixels).ravel(), group, lookup, flat, weights, walkers, indices.ravel())
-        if dots and passes and finish:
+        if dots and treatment.passes and finish:
             areas = tile_areas(width, height, settings.tile)
-            rearrange(dots, packed(pixels) >= OPAQUE, areas, passes)
-        return Draft(indices, dots, 0 if finish else passes)
+            rearrange(dots, packed(pixels) >= OPAQUE, areas, treatment.passes)
+        return Draft(indices, dots, finish)
 
     return draft
 

@@ -39,6 +39,7 @@ class ErrorBudget:
         canvas_colors: What the canvas shows, which may be colours of earlier palettes.
         mixtures: With a coarse palette, each moved pixel's mixture, whose mean takes the target's
             place. So errors that are summed in XYB still come out right in light.
+        piled_up_share: As in `Treatment`.
     """
 
     target: Pixels
@@ -48,6 +49,7 @@ class ErrorBudget:
     pattern: Plane
     canvas_colors: Pixels | None = None
     mixtures: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 0), np.int64))
+    piled_up_share: float = 0.5
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,7 +16,7 @@ from anim_dither.model.limits import MAX_COLORS
 Depth: TypeAlias = tuple[int, int, int]
 """Bits for red, green and blue."""
 
-_FEW_COLORS, _MANY_COLORS = 32, 200
+_FEW_COLORS, MANY_COLORS = 32, 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +118,6 @@ def few_or_many(colors: int, few: float, many: float) -> float:
 
     With few colours the palette's own error dominates, and with many the encoder's.
     """
-    share = math.log(colors / _FEW_COLORS, _MANY_COLORS / _FEW_COLORS)
+    share = math.log(colors / _FEW_COLORS, MANY_COLORS / _FEW_COLORS)
     # Always a float: a kernel that was given an int at either end would be compiled twice.
     return few + (many - few) * min(max(share, 0.0), 1.0)

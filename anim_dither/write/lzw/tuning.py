@@ -35,7 +35,7 @@ class Search(NamedTuple):
             at least 2.
         rate: What a free pixel would take in a later code. A wider search finds longer strings,
             so it needs a lower rate to give the same picture.
-        flicker: The fine for painting a free pixel and not keeping it, as a share of its rate
+        flicker: The penalty for painting a free pixel and not keeping it, as a share of its rate
             beyond the fixed one. It curbs shimmer, of which a wider search leaves less anyway.
     """
 

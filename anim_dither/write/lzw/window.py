@@ -10,8 +10,8 @@ import numpy as np
 from numpy import float32, uint64
 from numpy.typing import NDArray
 
-from anim_dither.color.mixtures import Mixtures, mean_of
 from anim_dither.color.xyb import perceive
+from anim_dither.mixing.mixture import Mixtures, aim_of
 from anim_dither.model.clip import Indices, Mask, Rect, packed
 from anim_dither.model.delta import CELL, Delta, ErrorBudget
 from anim_dither.runtime.kernel import inlined, noinline, signed
@@ -124,12 +124,10 @@ def _open_chunk(window: Window, band: Band, points: Vectors, start: int) -> int:
             if band.canvas[at] == band.keep and len(band.canvas_colors):
                 color = band.canvas_colors[y, x]
                 canvas = perceive(color) * UNIT if color else canvas  # Of an earlier palette.
-            if len(band.mixtures):
-                source = mean_of(band.mixtures[y, x], points)
-            else:
-                source = perceive(band.target[y, x]) * UNIT
-            cell, source = first_cell + x // uint64(CELL), _ending_with(source, lane(source, 0))
-            target = source + (dithered - source) * band.pattern[cell]
+            cell = first_cell + x // uint64(CELL)
+            mixture = band.mixtures[y, x] if len(band.mixtures) else 0
+            target = aim_of(band.target[y, x], mixture, dithered, band.pattern[cell], points, UNIT)
+            target = _ending_with(target, lane(target, 0))
             weight, rate = load(band.weights, cell) * (1 / UNIT**2), window.tuning.search.rate
         store(window.pixels, slot + TARGET, target)
         store(window.pixels, slot + WEIGHT, weight)

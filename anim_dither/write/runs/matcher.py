@@ -56,6 +56,7 @@ def _scene(delta: Delta, budget: ErrorBudget, may_keep: bool, colors: int) -> Sc
         picture=delta.picture,
         canvas=canvas,
         may_keep=may_keep and delta.canvas is not None,
+        piled_up_share=np.float32(budget.piled_up_share),
     )
 
 

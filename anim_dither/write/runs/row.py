@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.color.mixtures import Mixtures, mean_of
 from anim_dither.color.nearest import Lookup, nearest
-from anim_dither.color.xyb import perceive
+from anim_dither.mixing.mixture import Mixtures, aim_of
 from anim_dither.model.clip import OPAQUE, Indices, Mask, Rect
 from anim_dither.model.delta import CELL
 from anim_dither.runtime.kernel import inlined, kernel
@@ -21,9 +20,6 @@ _VISIBLE = 1  # The least packed colour that is not transparent.
 
 # Errors are carried to the right and down, so that neighbours make them good.
 _FROM_LEFT, _FROM_ABOVE = 0.4, 0.5
-# A pixel answers for the error that has piled up, which shows as bands, and for its own, which
-# shows as noise. This is the first one's share with a fine palette, and with a coarse one.
-_PILED_UP_SHARES = 0.5, 0.85
 # The search finds cheaper errors than LZW does. This makes a quality score as it does in a GIF.
 _ERROR_WORTH = 4.0
 
@@ -39,6 +35,7 @@ class Scene(NamedTuple):
     picture: Indices
     canvas: Indices
     may_keep: bool
+    piled_up_share: np.float32
 
 
 class Row(NamedTuple):
@@ -72,7 +69,7 @@ def new_row(scene: Scene, width: int) -> Row:
         free=np.zeros(width, np.bool_),
         under=np.zeros(width, np.uint8),
         least_color=np.zeros(width, np.uint32),
-        piled_up_share=np.float32(_PILED_UP_SHARES[len(scene.mixtures) > 0]),
+        piled_up_share=scene.piled_up_share,
     )
 
 
@@ -81,11 +78,10 @@ def describe(scene: Scene, band: Rect, y: int, lookup: Lookup, row: Row) -> None
     """Fill the row in for the frame's row y."""
     for column in range(band.width):
         x = band.left + column
-        point, entry = perceive(scene.target[y, x]), scene.picture[y, x]
-        if len(scene.mixtures) and scene.mixtures[y, x]:
-            point = mean_of(scene.mixtures[y, x], lookup.points)
-        point += (load(lookup.points, entry) - point) * scene.pattern[y // CELL, x // CELL]
-        store(row.target, column, point)
+        entry, pattern = scene.picture[y, x], scene.pattern[y // CELL, x // CELL]
+        mixture = scene.mixtures[y, x] if len(scene.mixtures) else 0
+        color, dot = scene.target[y, x], load(lookup.points, entry)
+        store(row.target, column, aim_of(color, mixture, dot, pattern, lookup.points, 1))
         cell = y // CELL * scene.weights.shape[1] + x // CELL
         weight = _axis_weights(load(scene.weights, cell))
         store(row.weight, column, weight)

@@ -12,7 +12,7 @@ import numpy as np
 from numpy import float32, uint64
 from numpy.typing import NDArray
 
-from anim_dither.color.mixtures import (
+from anim_dither.mixing.mixture import (
     PLACES,
     WHOLE,
     Mixtures,
@@ -88,11 +88,11 @@ class Dots(NamedTuple):
 
 
 class Draft(NamedTuple):
-    """A frame's dither. With a coarse palette it has `dots`, which want so many more passes."""
+    """A frame's dither. With a coarse palette it has `dots`, which may still want rearranging."""
 
     indices: Indices
     dots: Dots | None = None
-    passes: int = 0
+    is_finished: bool = True
 
 
 class Holding(NamedTuple):
@@ -258,7 +258,7 @@ def _improve(dots: Dots, room: _Room, at: int, y: int, x: int) -> None:
 
 
 @inlined
-def _fine(room: _Room, at: int, before: Vec8, after: Vec8) -> Vec8:
+def _toll(room: _Room, at: int, before: Vec8, after: Vec8) -> Vec8:
     """What pixels pay, or get back, for going from one dot's lightness to another's."""
     kept, price = _get8(room, _KEPT, at), _get8(room, _PRICE, at)
     return (
@@ -273,16 +273,16 @@ def _weigh_moves(room: _Room, at: int) -> Vec8:
     for move in range(_SWAPS):
         there = at + _DOWNS[move] * room.stride + _ACROSSES[move]
         other, cost = _get8(room, _SHOWN, there), splat8(0)
-        fine = _fine(room, at, own, other) + _fine(room, there, other, own)
+        toll = _toll(room, at, own, other) + _toll(room, there, other, own)
         for axis in range(_AXES):
             change = _get8(room, _SHOWN + axis, there) - _get8(room, _SHOWN + axis, at)
             slope = _get8(room, _SLOPE + axis, at) - _get8(room, _SLOPE + axis, there)
-            cost += change * (slope + change * (fine + _OF_SWAPS[axis, move]))
+            cost += change * (slope + change * (toll + _OF_SWAPS[axis, move]))
         least = vmin(least, cost)
         best = if_equal(least, cost, move, best)
     for place in range(PLACES):
         plane, cost, alone = _MEMBERS + place * _AXES, splat8(0), splat8(0)
-        fine = _fine(room, at, own, _get8(room, plane, at))
+        toll = _toll(room, at, own, _get8(room, plane, at))
         for axis in range(_AXES):
             shown = _get8(room, _SHOWN + axis, at)
             change, error = (
@@ -290,7 +290,7 @@ def _weigh_moves(room: _Room, at: int) -> Vec8:
                 shown - _get8(room, _MEAN + axis, at),
             )
             alone += change * (error + change * 0.5)
-            cost += change * (_get8(room, _SLOPE + axis, at) - error + change * fine)
+            cost += change * (_get8(room, _SLOPE + axis, at) - error + change * toll)
         # A dot gets no credit for being quieter in itself, or rare dots would all vanish.
         cost += vmax(alone, 0)
         least = vmin(least, cost)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
+from anim_dither.color.xyb import perceive
 from anim_dither.runtime.kernel import inlined
 from anim_dither.runtime.simd import Vec4, Vectors, hsum, load
 
@@ -110,3 +111,13 @@ def nearest_member(mixture: int, points: Vectors, wanted: Vec4) -> int:
         distance = float32(hsum(gap * gap))
         best, least = member(mixture, place) if distance < least else best, min(distance, least)
     return best
+
+
+@inlined
+def aim_of(color: int, mixture: int, dot: Vec4, pattern: float, points: Vectors, unit: int) -> Vec4:
+    """What a lossy writer aims at: a pixel's colour, or as far as `pattern` says, the dither's dot.
+
+    A mixture's mean stands for the colour, unless it is 0. `points` are in XYB, times `unit`.
+    """
+    source = mean_of(mixture, points) if mixture else perceive(color) * unit
+    return source + (dot - source) * pattern

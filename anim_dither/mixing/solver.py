@@ -15,7 +15,7 @@ import numpy as np
 from numpy import float32
 from numpy.typing import NDArray
 
-from anim_dither.color.mixtures import PLACES
+from anim_dither.mixing.mixture import PLACES
 from anim_dither.runtime.kernel import inlined, noinline
 from anim_dither.runtime.simd import Vec4, Vectors, hsum, load, splat
 

@@ -73,7 +73,7 @@ def look_of(rgba: int) -> Vec4:
 
 
 @inlined
-def slopes_at(amount: Vec4, is_light: bool) -> Vec4:
+def look_slopes(amount: Vec4, is_light: bool) -> Vec4:
     """How much a little more of each amount changes the look. In the dark it does far more."""
     roots = cube_root(amount + DARK_RESPONSE) if is_light else splat(_ROOT_OF_LEVELS)
     slopes = splat(1 / 3) / (roots * roots)
