@@ -39,9 +39,10 @@ def first_pass(
     """Read the clips, count their colours together, and build the palette that they share."""
     given, histogram = given_palette(settings), make_histogram(settings)
     clips = [fit_alpha(clip, outputs, given, reporter.notice) for clip in clips]
-    scanned = [
-        ScannedClip(clip, scan(reporter.track(clip, "reading"), histogram)) for clip in clips
-    ]
+    scanned = []
+    for clip in clips:
+        counted = reporter.track(recolored(clip, given) if given else clip, "reading")
+        scanned.append(ScannedClip(clip, scan(counted, histogram)))
     reporter.stage("choosing colours")
     palette = choose_palette(histogram, given, outputs, settings, reporter.notice, clips)
     for text in advice_on_palettes(clips[0].name, histogram, palette, outputs, settings):

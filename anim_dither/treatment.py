@@ -79,19 +79,13 @@ _PASSES_BY_EFFORT = {"fast": 0, "normal": 1, "best": 2}  # As a factor.
 
 def treatment_of(palette: Palette, settings: Settings) -> Treatment:
     """The palette's column of the table, with what the settings change in it."""
-    column = kind_of(palette)
-    if palette.exact:
-        column = replace(EXACT, skips_by_drift=column.skips_by_drift)
-    if settings.dither != "riemersma" or settings.strength == 0 or palette.keeps_indices:
-        column = replace(column, mixes=False, passes=0, piled_up_share=FINE.piled_up_share)
-        column = replace(column, pattern_errors=FINE.pattern_errors)
-        return replace(column, may_redither=settings.dither == "riemersma")
-    weight, passes = column.weight, column.passes * _PASSES_BY_EFFORT[settings.effort]
-    if column.mixes and any(one.name in ("queue", "ratio", "decay") for one in settings.given()):
-        weight, passes = 1, 0
+    column = EXACT if palette.exact else kind_of(palette)
+    if settings.dither != "riemersma" or settings.strength == 0:  # Its dots are what was asked for.
+        return replace(column, passes=0, piled_up_share=FINE.piled_up_share, may_redither=False)
+    weight = column.weight
     if settings.strength is not None:
         weight = float(settings.strength) * (weight if column.mixes else 1)
-    return replace(column, weight=weight, passes=passes)
+    return replace(column, weight=weight, passes=column.passes * _PASSES_BY_EFFORT[settings.effort])
 
 
 def kind_of(palette: Palette) -> Treatment:

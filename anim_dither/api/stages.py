@@ -149,7 +149,8 @@ def write_deltas(
     own: dict[str, Any] = {
         name: value for name, value in settings.items() if name in _WRITE_OPTIONS
     }
-    own |= {"palette": given, "dither": "none"} if table is None else {"keep_indices": True}
+    plain = replace(given, recolor=None)  # The deltas have been through it.
+    own |= {"palette": plain, "dither": "none"} if table is None else {"keep_indices": True}
     own |= {"quality": EXACT_QUALITY}
     summary = convert(clip, output, progress=progress, **own)
     summary["notices"][:0] = caller.notices

@@ -6,7 +6,7 @@ from anim_dither.dither.diffusion import ATKINSON, FLOYD_STEINBERG
 from anim_dither.dither.method import Ditherer, Drafter, Method
 from anim_dither.dither.none import NONE
 from anim_dither.dither.ordered import BAYER, BLUE_NOISE
-from anim_dither.dither.riemersma import RIEMERSMA
+from anim_dither.dither.riemersma import RIEMERSMA, drafter
 from anim_dither.mixing.rearranging import Draft
 from anim_dither.model.palette import Palette
 from anim_dither.model.table import stand_ins
@@ -41,8 +41,7 @@ def make_ditherer(palette: Palette, settings: Settings) -> Ditherer:
 
 def make_drafter(palette: Palette, treatment: Treatment, settings: Settings) -> Drafter:
     """The same for the delta stage, and for the clip that the palette was chosen for."""
-    draft = method_of(settings).draft
-    if draft and settings.strength != 0 and not palette.keeps_indices:
-        return draft(palette, settings, treatment)
+    if treatment.may_redither and not palette.keeps_indices:
+        return drafter(palette, settings, treatment)
     dither = make_ditherer(palette, settings)
     return lambda pixels, needed, _: Draft(dither(pixels, needed))

@@ -8,7 +8,6 @@ from anim_dither.mixing.rearranging import Draft
 from anim_dither.model.clip import Indices, Mask, Pixels
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
-from anim_dither.treatment import Treatment
 
 
 class Ditherer(Protocol):
@@ -22,17 +21,10 @@ Drafter: TypeAlias = Callable[[Pixels, Mask | None, bool], Draft]
 
 @dataclass(frozen=True)
 class Method:
-    """A dither, and what the rest of the pipeline must know about it.
-
-    Attributes:
-        options: The dither settings that it obeys.
-        draft: For a dither whose dots a lossy encoder may lay out in its own way. Otherwise
-            the pattern itself is what the user asked for.
-    """
+    """A dither, and the dither settings that it obeys."""
 
     prepare: Callable[[Palette, Settings], Ditherer]
     options: tuple[str, ...] = ()
-    draft: Callable[[Palette, Settings, Treatment], Drafter] | None = None
 
 
 def given_strength(settings: Settings) -> float:

@@ -161,4 +161,4 @@ def _take_from_mixtures(
 
 
 _OPTIONS = "strength", "mix", "queue", "ratio", "decay", "curve", "tile"
-RIEMERSMA = Method(riemersma, _OPTIONS, drafter)
+RIEMERSMA = Method(riemersma, _OPTIONS)

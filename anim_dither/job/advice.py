@@ -5,10 +5,12 @@ from pathlib import Path
 
 from anim_dither.dither import method_of
 from anim_dither.job.targets import Target, ending_of
+from anim_dither.model.palette import Palette
 from anim_dither.model.summary import Summary
 from anim_dither.options.settings import EXACT_QUALITY, READ_OPTIONS, Settings, names_in
 from anim_dither.palette import needs_one_palette
 from anim_dither.runtime.report import Notify
+from anim_dither.treatment import kind_of
 from anim_dither.write import StreamPath
 
 
@@ -46,6 +48,7 @@ def idle_options(settings: Settings, targets: list[Target]) -> dict[str, str]:
         (["quality"], settings.dither == "article" and settings.quality != EXACT_QUALITY,
             "--dither article is always written exactly"),
         (dither_options - set(method_of(settings).options), True, f"{dither} does not use it"),
+        (dither_options - {"strength"}, settings.strength == 0, "--strength 0 is no dither"),
         (["queue", "ratio"], not isinstance(settings.decay, str), "the weights are your own"),
         (["ratio", "decay"], settings.queue == 0, "--queue 0 forgets nothing"),
         (["ratio"], settings.decay == "flat", "--decay flat weighs all errors alike"),
@@ -65,6 +68,17 @@ def advise(settings: Settings, targets: list[Target], notify: Notify) -> None:
         is_wasted = format.alpha == "none" and not settings.keep_indices
         if is_wasted and settings.transparent_index is not None:
             notify(f"{path}: --transparent-index can only leave that entry unused here")
+
+
+def advise_on_palette(settings: Settings, palette: Palette, notify: Notify) -> None:
+    """The options that turn out to be idle once the palette is known."""
+    # Shrinking to --max-size makes new colours, and "none" asks for just what happens.
+    may_dither = settings.max_size or settings.dither == "none" or callable(settings.dither)
+    if palette.exact and not (palette.keeps_indices or may_dither):
+        why = "the palette has all of the clip's colours, so nothing is dithered"
+        settings.notify_idle(notify, dict.fromkeys(names_in("dither"), why))
+    elif settings.dither == "riemersma" and not kind_of(palette).mixes:
+        settings.notify_idle(notify, {"mix": "entries this close add up alike in any way"})
 
 
 def timed_apart(settings: Settings) -> Iterator[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from contextlib import ExitStack
 
-from anim_dither.job.advice import advise, grown_gif
+from anim_dither.job.advice import advise, advise_on_palette, grown_gif
 from anim_dither.job.atlas import export_atlas
 from anim_dither.job.context import Job
 from anim_dither.job.export import export_animation, export_palette
@@ -34,6 +34,7 @@ def run_job(
         workers = cleanup.enter_context(Workers(settings.threads))
 
         inputs, palette = scan_inputs(clips, targets, settings, reporter, cleanup)
+        advise_on_palette(settings, palette, reporter.notice)
         job = Job(palette, settings, reporter, workers, cleanup, protected)
         results = [_export(job, inputs, target) for target in targets]
         for result in results:

@@ -13,7 +13,7 @@ from typing import TypedDict
 import numpy as np
 
 from anim_dither.delta import Stability
-from anim_dither.dither import make_ditherer, method_of
+from anim_dither.dither import make_ditherer
 from anim_dither.job import run_job
 from anim_dither.lab.codec import run_codec
 from anim_dither.lab.measures import Fidelity, reach
@@ -66,7 +66,7 @@ class Trials:
         dither = self._dither(replace(settings, hold=True, quality=None))
         if variant.is_conversion:
             settings = replace(variant.settings, **dict.fromkeys(_OBEYED - names_in("palette")))
-        elif not method_of(settings).draft:  # Then a conversion uses only its indices.
+        elif settings.dither != "riemersma":  # Then a conversion uses only its indices.
             settings = replace(settings, dither=dither, quality=settings.quality_for(self._palette))
         gif_bytes = flc_bytes = codec_bytes = None
         if variant.codec:

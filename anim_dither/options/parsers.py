@@ -156,10 +156,24 @@ def colors(value: object) -> tuple[Color, ...]:
     return tuple(map(color, items))
 
 
+class _PaletteValue(Palette):
+    """A copy that compares by value, as `Settings` do."""
+
+    def _value(self) -> tuple[object, ...]:
+        return self.colors.tobytes(), self.fitted, self.recolor
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _PaletteValue) and self._value() == other._value()
+
+    def __hash__(self) -> int:
+        return hash(self.colors.tobytes())
+
+
 def palette_source(value: object) -> str | Palette | tuple[tuple[int, ...], ...]:
-    """A name or a path as text, a `Palette` as it is, or else the colours as RGBA."""
-    if isinstance(value, Palette):
-        return value
+    """A name or a path as text, a `Palette`, or else the colours as RGBA."""
+    if isinstance(value, Palette):  # What was found of its own clip need not hold for another.
+        recolor = None if value.keeps_indices else value.recolor
+        return _PaletteValue(value.colors, recolor=recolor, fitted=value.fitted)
     if isinstance(value, str | os.PathLike):
         return os.path.expanduser(os.fsdecode(value))  # noqa: PTH111  # Path would drop a "./".
     entries = list(value) if isinstance(value, Iterable) else []

@@ -141,13 +141,14 @@ class Settings:
         "how dots add up: light (default), or levels, for pictures that will be shrunk", "light")
     strength: Option[Fraction | None] = Option(
         "dither", "0..2", parsers.number(0, 2),
-        "how much of an error is passed on (default: suits the palette)")
+        "how much of an error is passed on; 0 is no dither (default 1, but 0.3 for riemersma with "
+        "over 64 close colours)")
     queue: Option[int | None] = Option(
         "dither", "N", parsers.whole(0, 256),
-        "how many errors are remembered; 0 is one unlimited sum (default 32)")
+        "how many errors are remembered; 0 is one unlimited sum (default 32; article 16)")
     ratio: Option[Fraction | None] = Option(
         "dither", "R", parsers.number(1, 65536),
-        "the newest error's weight over the oldest's (default 26)")
+        "the newest error's weight over the oldest's (default 26; article 16)")
     decay: Option[str | tuple[float, ...]] = Option(
         "dither", "NAME",
         parsers.OneOf("exponential", "linear", "flat", otherwise=parsers.weights),
@@ -167,7 +168,7 @@ class Settings:
         f"lower is smaller (default {DEFAULT_QUALITY}, or 100 when the colours fit the palette)")
     effort: Option[str] = Option(
         "size", "NAME", parsers.OneOf("fast", "normal", "best"),
-        "fast, normal (default) or best: more time for fewer bytes, at the same look", "normal")
+        "fast, normal (default) or best: more time for fewer bytes and smoother dots", "normal")
     max_size: Option[int | None] = Option(
         "size", "SIZE", parsers.byte_count, "stay within this size: 8MB, 500kB, 2MiB or bytes")
     hold: Option[bool] = Option(

@@ -35,7 +35,7 @@ def given_palette(settings: Settings) -> Palette | None:
     if isinstance(settings.palette, str):
         given = load_palette(settings.palette, own_table=settings.keep_indices)
     elif isinstance(settings.palette, Palette):
-        given = Palette(settings.palette.colors, fitted=settings.palette.fitted)
+        given = Palette(**vars(settings.palette))
     elif settings.palette:
         given = Palette(np.array(settings.palette))
     else:
@@ -117,7 +117,9 @@ def _adapted(
     if histogram.has_transparent and colors[:, 3].all() and len(colors) < MAX_COLORS:
         colors = np.pad(colors, ((0, 1), (0, 0)))
     if histogram.lies_within(colors):
-        return Palette(colors, exact=True)
+        return Palette(colors, exact=True, recolor=given.recolor)
+    if given.recolor:
+        return replace(given, colors=colors)
     if not settings.colors and histogram.lies_within(given.colors):  # Only the depth moved them.
         return Palette(colors, exact=True, recolor=Substitution(given.colors, snapped))
     tones = ToneMap(histogram, colors) if settings.fit_tones else None
