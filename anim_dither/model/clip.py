@@ -2,13 +2,15 @@
 
 from collections import Counter
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+from anim_dither.model.change import Change
 
 Pixels: TypeAlias = NDArray[np.uint8]
 """(height, width, 4) upright sRGB with straight alpha, C-contiguous. Transparent is all zeros."""
@@ -107,11 +109,13 @@ class Frame:
 
     Attributes:
         name: What the atlas that it came from calls it, if it came from one.
+        change: Saves `changed_tiles` from comparing it with the frame that it followed.
     """
 
     pixels: Pixels
     duration: Fraction
     name: str = ""
+    change: Change | None = field(default=None, repr=False, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)

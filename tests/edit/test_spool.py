@@ -7,6 +7,8 @@ import tempfile
 import tracemalloc
 from contextlib import closing
 from fractions import Fraction
+from itertools import pairwise
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -14,7 +16,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from PIL import Image
 
-from anim_dither.edit import spool
+from anim_dither.edit import spool, tile_file
+from anim_dither.edit.changes import changed_tiles
 from anim_dither.edit.spool import spooled
 from anim_dither.model.clip import Clip, Frame
 from anim_dither.options.settings import Settings
@@ -22,6 +25,7 @@ from anim_dither.read import read_clip
 
 LEVELS = [1, 1, 2, 3, 3, 3, 1]
 EXPECTED = [(level, at + 1) for at, level in enumerate(LEVELS)]
+PICTURE_BYTES = 1024 + 8  # One tile, and its map.
 
 
 class Counted:
@@ -54,7 +58,7 @@ def test_a_clip_that_will_not_fit_is_given_up_early(monkeypatch, moves, stored):
     pictures = [np.full((4, 4, 4), at * moves % 256, np.uint8) for at in range(1000)]
     clip = Clip("long", lambda: (Frame(p, Fraction(1)) for p in pictures), expected_frames=1000)
     appended, append = [], spool.Spool.append
-    monkeypatch.setattr(spool, "_MOST_BYTES", 100 * pictures[0].nbytes)
+    monkeypatch.setattr(spool, "_MOST_BYTES", 100 * PICTURE_BYTES)
     monkeypatch.setattr(spool.Spool, "append", lambda *both: appended.append(append(*both)))
     with spooled(clip) as kept:
         assert len(list(kept)) == len(list(kept)) == 1000
@@ -71,31 +75,73 @@ def test_an_unfinished_pass_is_not_taken_for_the_clip():
     assert source.passes == 3
 
 
-@given(st.integers(1, 70), st.lists(st.lists(st.integers(0, 69), max_size=4)), st.randoms())
-def test_frames_that_change_in_a_few_rows_come_back_in_any_order(height, changes, random):
-    frames, changed_rows = [np.zeros((height, 3, 4), np.uint8)], 0
-    for rows in changes:
+def with_dots(height, width, changes):
+    """Frames in each of which a few pixels flip, so that a tile may come back to what it was."""
+    frames = [np.random.default_rng(0).integers(256, size=(height, width, 4), dtype=np.uint8)]
+    for places in changes:
         frames.append(frames[-1].copy())
-        frames[-1][[row % height for row in rows], 2, 1] += 1
-        changed_rows += len(rows)
-    order = random.sample(range(len(frames)), len(frames))
-    with closing(spool.Spool("clip")) as store:
-        for pixels in frames:
-            store.append(Frame(pixels, Fraction(1)))
-        for at, frame in zip(order, store.replay(order), strict=True):
-            assert np.array_equal(frame.pixels, frames[at])
-        assert store.bytes <= (height + 16 * changed_rows) * 12
+        for y, x in places:
+            frames[-1][y % height, x % width, 1] ^= 1
+    return frames
+
+
+def spool_of(frames):
+    store = spool.Spool("clip")
+    for pixels in frames:
+        store.append(Frame(pixels, Fraction(1)))
+    return store
+
+
+SIDES = st.integers(1, 70)
+
+
+@given(SIDES, SIDES, st.lists(st.lists(st.tuples(SIDES, SIDES), max_size=4)), st.randoms())
+def test_frames_come_back_in_any_order_with_their_changes(height, width, changes, random):
+    frames = with_dots(height, width, changes)
+    forward = list(range(len(frames)))
+    order = forward + forward[::-1] + random.sample(forward, len(frames))
+    with patch.object(tile_file, "_BATCH", 7), closing(spool_of(frames)) as store:
+        for (was, at), pair in zip(pairwise(order), pairwise(store.replay(order)), strict=True):
+            assert np.array_equal(pair[1].pixels, frames[at])
+            dots = np.argwhere((frames[was] != frames[at]).any(axis=2))
+            assert (
+                np.argwhere(changed_tiles(*pair)).tolist() == np.unique(dots // 16, axis=0).tolist()
+            )
+
+
+def test_only_changed_tiles_are_stored():
+    with closing(spool_of(with_dots(64, 64, [[(3, 3)], [(20, 3), (63, 63)]]))) as store:
+        assert store.bytes == (16 + 1 + 2) * 1024 + 3 * 16 * 8
+
+
+def test_memory_is_used_again_but_never_under_a_view_of_it():
+    frames = with_dots(40, 40, [[(at, at)] for at in range(20)])
+    views, addresses = {}, set()
+    with closing(spool_of(frames)) as store:
+        for at, frame in enumerate(store.replay(range(len(frames)))):
+            assert not frame.pixels.flags.writeable
+            addresses.add(frame.pixels.ctypes.data)
+            if at % 10 == 0:
+                views[at] = frame.pixels[1:][..., 1]
+    assert all(np.array_equal(view, frames[at][1:, :, 1]) for at, view in views.items())
+    assert len(addresses) <= len(views) + 2
+
+
+def test_pictures_of_other_sizes_may_follow():
+    frames = [*with_dots(20, 40, [[(1, 1)]]), *with_dots(40, 20, [[(1, 1)]]), *with_dots(5, 5, [])]
+    with closing(spool_of(frames)) as store:
+        assert all(map(np.array_equal, frames, (one.pixels for one in store.replay(range(5)))))
 
 
 def test_equal_neighbours_are_stored_once():
     with closing(spool.Spool("clip")) as store:
         for frame in Counted().frames():
             store.append(frame)
-        assert (len(store), store.bytes) == (7, 4 * 64)
+        assert (len(store), store.bytes) == (7, 4 * PICTURE_BYTES)
 
 
 def test_a_clip_that_is_too_large_is_decoded_again(monkeypatch):
-    monkeypatch.setattr(spool, "_MOST_BYTES", 150)
+    monkeypatch.setattr(spool, "_MOST_BYTES", 2 * PICTURE_BYTES)
     source = Counted()
     with spooled(source.clip) as clip:
         assert contents(clip) == contents(clip) == EXPECTED
@@ -121,7 +167,8 @@ def test_frames_do_not_pile_up_in_memory(encode, numbered, tmp_path, kind):
         for number, frame in enumerate(frames):
             Image.fromarray(frame).save(tmp_path / f"{number}.bmp")
     with spooled(read_clip(source, Settings(bounce=True, threads=2))) as clip:
-        next(clip.frames())  # Imports do not count.
+        next(clip.frames())  # Imports do not count,
+        list(spool_of(with_dots(1, 1, [[(0, 0)]])).replay([0, 1]))  # and nor does compiling.
         tracemalloc.start()
         counts = [sum(1 for _ in clip) for _ in range(2)]
         _, peak = tracemalloc.get_traced_memory()

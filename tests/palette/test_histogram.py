@@ -1,9 +1,11 @@
 from collections import Counter
+from fractions import Fraction
 
 import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
+from anim_dither.model.clip import Frame
 from anim_dither.palette import Histogram
 
 GREY, RED = (90, 90, 90, 255), (200, 90, 30, 255)
@@ -12,7 +14,7 @@ GREY, RED = (90, 90, 90, 255), (200, 90, 30, 255)
 def votes_of(frames):
     histogram = Histogram()
     for frame in frames:
-        histogram.add(frame)
+        histogram.add(Frame(frame, Fraction(1)))
     colors, votes = histogram.tally()
     return dict(zip(map(tuple, colors.tolist()), votes.tolist(), strict=True))
 

@@ -6,18 +6,21 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.model.clip import OPAQUE, Pixels, packed
+from anim_dither.edit.changes import changed_tiles
+from anim_dither.model.change import TILE
+from anim_dither.model.clip import OPAQUE, Frame, Pixels, packed
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import few_or_many
 from anim_dither.palette.histogram.votes import (
-    BLOCK_WIDTH,
     FLAT_SIDE,
     MOST_EXACT,
     RGB,
     SLOTS,
+    Spans,
     Tables,
     find_flats,
-    reset_changed,
+    least_color,
+    spans_of,
     vote,
 )
 
@@ -90,23 +93,24 @@ class Histogram:
         self._effort = effort
         contrasts = np.arange(2 * 255 + 1) / few_or_many(room, *_HALF_VOTES_CONTRAST)
         self._by_contrast = np.ceil(_SMOOTH_VOTES / (1 + contrasts**2)).astype(np.uint8)
-        self._before = np.empty((0, 0), np.uint32)
+        self._previous: Frame | None = None
         self._ages = np.empty((0, 0), np.int64)
 
-    def add(self, pixels: Pixels) -> None:
-        colors = packed(pixels)
+    def add(self, frame: Frame) -> None:
+        colors = packed(frame.pixels)
         self.pixels += colors.size
         self._frames += 1
-        self.glimpses.add(pixels)
-        counts, step = self._frames_to_count(colors), 1
+        self.glimpses.add(frame.pixels)
+        counts, step = self._frames_to_count(frame), 1
+        spans = spans_of(counts, colors.shape)
         if self._seen_count > _MOST_DRAWN:
             step = min(max(colors.size // _SAMPLES[self._effort], 1), _WIDEST_STEP[self._effort])
         tables = Tables(self._by_contrast, self._colors, self._votes, self._cubes, self.sharp_greys)
-        self._seen_count = vote(colors, counts, step, self._frames, tables, self._seen_count)
-        if colors.min() < OPAQUE:
-            self.has_transparent |= bool(colors.min() <= RGB)
-            self._add_translucent(colors[(colors < OPAQUE) & (colors > RGB)])
-        self._add_flats(colors, counts)
+        self._seen_count = vote(colors, spans, step, self._frames, tables, self._seen_count)
+        if (least := least_color(colors, spans)) < OPAQUE:
+            self.has_transparent |= least <= RGB
+            self._add_translucent(colors, counts)
+        self._add_flats(colors, spans)
         if self._on_overflow and not self.fits():
             self._on_overflow()
             self._on_overflow = None
@@ -137,32 +141,31 @@ class Histogram:
     def _count(self) -> int:
         return self._seen_count + len(self._translucent[0])
 
-    def _add_translucent(self, new: NDArray[np.uint32]) -> None:
-        colors = np.concatenate([self._translucent[0], new])
-        votes = np.concatenate([self._translucent[1], np.full(len(new), _SMOOTH_VOTES / 2)])
+    def _add_translucent(self, picture: NDArray[np.uint32], counts: NDArray[np.int64]) -> None:
+        y, x = np.divmod(np.flatnonzero((picture < OPAQUE) & (picture > RGB)), picture.shape[1])
+        frames = counts[y // TILE, x // TILE]
+        colors = np.concatenate([self._translucent[0], picture[y, x][frames > 0]])
+        votes = np.concatenate([self._translucent[1], frames[frames > 0] * (_SMOOTH_VOTES / 2)])
         self._is_rough |= len(self._translucent[0]) > MOST_EXACT
         if self._is_rough:
             colors = colors & np.uint32(_ROUGH) | np.uint32(_ROUGH_MIDDLE)
         distinct, places = np.unique(colors, return_inverse=True)
         self._translucent = distinct, np.bincount(places, votes).astype(np.float64)
 
-    def _frames_to_count(self, colors: NDArray[np.uint32]) -> NDArray[np.int64]:
-        """For each block, how many frames it stands for now.
+    def _frames_to_count(self, frame: Frame) -> NDArray[np.int64]:
+        """For each tile, how many frames it stands for now.
 
         One that stays as it is counts only when its age doubles, for all the frames since. So a
         screen recording takes time only where it changes.
         """
-        height, width = colors.shape
-        if colors.shape != self._before.shape:
-            self._ages = np.zeros((-(-height // FLAT_SIDE), -(-width // BLOCK_WIDTH)), np.int64)
-        else:
-            reset_changed(colors, self._before, self._ages)
-        self._before, self._ages = colors, self._ages + 1
+        changed, self._previous = changed_tiles(self._previous, frame), frame
+        ages = self._ages if self._ages.shape == changed.shape else 0
+        self._ages = np.where(changed, 1, ages + 1)
         return np.where(np.bitwise_count(self._ages) == 1, (self._ages + 1) // 2, 0)
 
-    def _add_flats(self, colors: NDArray[np.uint32], counts: NDArray[np.int64]) -> None:
+    def _add_flats(self, colors: NDArray[np.uint32], spans: Spans) -> None:
         found = np.empty((colors.size // FLAT_SIDE**2, 2), np.int64)
-        squares, frames = found[: find_flats(colors, counts, found)].T
+        squares, frames = found[: find_flats(colors, spans, found)].T
         flats, which = np.unique(squares, return_inverse=True)
         pixels = np.bincount(which, frames).astype(np.int64) * FLAT_SIDE**2
         self.flats.update(dict(zip(flats.tolist(), pixels.tolist(), strict=True)))
