@@ -6,16 +6,21 @@ from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
 
+import numpy as np
+from numpy.typing import NDArray
+
 from anim_dither.edit.passes import Frames, Size
-from anim_dither.model.clip import Frame, Pixels
+from anim_dither.model.clip import OPAQUE, Frame, Pixels, packed
 from anim_dither.options.settings import Settings
 from anim_dither.read.video import color, trouble
 from anim_dither.read.video.ending import Ending
 from anim_dither.read.video.ffmpeg import Ffmpeg
 from anim_dither.read.video.ffmpeg_log import Stamp
+from anim_dither.read.video.filters import is_planar
 from anim_dither.read.video.plan import Plan, arguments, quickest_plan
 from anim_dither.read.video.premultiplied import straightened
 from anim_dither.read.video.probe import Video
+from anim_dither.runtime.kernel import kernel
 from anim_dither.runtime.report import Notify
 
 _UNSEEN_STRETCH = Fraction(3, 100)  # Encoders round sizes, as from 1080 lines to 1088.
@@ -93,7 +98,9 @@ class Decoder:
     def _pictures(self, run: Ffmpeg, plan: Plan) -> Iterator[tuple[Pixels, Fraction]]:
         """Each picture, and when it begins to show."""
         sample = self._start
-        while (pixels := self._next_pixels(run)) is not None and (stamp := run.next_stamp()):
+        for pixels in self._decoded(run, plan):
+            if not (stamp := run.next_stamp()):
+                break
             time = sample if plan.rate else stamp.time - self._origin(run, plan)
             # Asked before the check, since the log runs ahead on a thread of its own.
             is_real = not plan.rate or sample < self._decoded_until(run, plan)
@@ -104,14 +111,21 @@ class Decoder:
         if plan.rate and run.finish() and run.log.last:
             self._check_plan(run, plan, run.log.last)
 
-    def _next_pixels(self, run: Ffmpeg) -> Pixels | None:
-        if not self.video.is_premultiplied:
-            return run.next_pixels(self.size)
-        deep = run.next_pixels((2 * self.size[0], self.size[1]))  # Two bytes a channel.
-        if deep is None:
-            return None
-        channels = deep.view("<u2").reshape(self.size[1], self.size[0], 4)
-        return straightened(channels, is_linear=self.video.transfer == "linear")
+    def _decoded(self, run: Ffmpeg, plan: Plan) -> Iterator[Pixels]:
+        width, height = self.size
+        if self.video.is_premultiplied:
+            deep = np.empty((height, width, 8), np.uint8)  # Two bytes a channel.
+            while run.read_into(deep):
+                yield straightened(deep.view("<u2"), is_linear=self.video.transfer == "linear")
+        elif is_planar(self.video, self.settings.crop, self.size, letterbox=plan.letterbox):
+            planes = np.empty((3, height * width), np.uint8)
+            while run.read_into(planes):
+                pixels = np.empty((height, width, 4), np.uint8)
+                _join_planes(planes, packed(pixels).ravel())
+                yield pixels
+        else:
+            while run.read_into(pixels := np.empty((height, width, 4), np.uint8)):
+                yield pixels
 
     def _check_plan(self, run: Ffmpeg, plan: Plan, stamp: Stamp) -> None:
         if plan.rate and run.log.has_restarted:  # Samples have no timestamps of their own.
@@ -140,3 +154,10 @@ class Decoder:
         last = run.log.last
         assert last
         return self.video.end(last.time - self._origin(run, plan), last.duration)
+
+
+@kernel
+def _join_planes(planes: NDArray[np.uint8], colors: NDArray[np.uint32]) -> None:
+    green, blue, red = planes[0], planes[1], planes[2]
+    for at in range(len(colors)):
+        colors[at] = red[at] | green[at] << 8 | blue[at] << 16 | OPAQUE

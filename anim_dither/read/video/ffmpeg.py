@@ -10,10 +10,9 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from anim_dither.edit.passes import Size
 from anim_dither.errors import AnimDitherError
-from anim_dither.model.clip import Pixels
 from anim_dither.model.limits import MAX_PIXELS
 from anim_dither.read.video.ffmpeg_log import LOG_SAMPLES, Log, Stamp
 from anim_dither.runtime.ffmpeg import GET_FFMPEG, LACKING, CannotStartError, local_input, start
@@ -78,19 +77,18 @@ class Ffmpeg:
         """Waits for the next delivered frame to be logged. None, once, at the end."""
         return self._stamps.get()
 
-    def next_pixels(self, size: Size) -> Pixels | None:
-        """Waits for the next RGBA frame. None at the end."""
-        pixels = np.empty((size[1], size[0], 4), np.uint8)
-        rest = pixels.data.cast("B")
+    def read_into(self, frame: NDArray[np.uint8]) -> bool:
+        """Waits for the next frame. False at the end."""
+        rest = frame.data.cast("B")
         while rest:
             if self._socket:
                 count = self._socket.recv_into(rest, 0, socket.MSG_WAITALL)
             else:
                 count = self._process.stdout.readinto(rest)  # type: ignore[union-attr]
             if not count:
-                return None
+                return False
             rest = rest[count:]
-        return pixels
+        return True
 
     def finish(self) -> bool:
         """Waits for the end and for the whole log. True when ffmpeg reports success."""

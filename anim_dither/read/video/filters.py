@@ -19,7 +19,7 @@ def filter_chain(
 ) -> str:
     """Logs each frame, and gives the `crop` of those that `thinning` keeps as RGBA.
 
-    Premultiplied pictures come with 16 bits a channel, and all others with 8.
+    Premultiplied pictures come with 16 bits a channel, and all others with 8. See also `is_planar`.
 
     With `letterbox`, frames of another shape than the first are fitted inside it and centred.
     """
@@ -35,14 +35,20 @@ def filter_chain(
         steps.append(f"crop={crop.width}:{crop.height}:{crop.left}:{crop.top}:exact=1")
     if video.is_premultiplied:
         return ",".join([*steps, _scale(size), "format=rgba64le"])
-    if color_steps := color.to_srgb(video):
-        steps += [_scale(size), color.planar_rgb(video, "16le"), *color_steps]
-    elif not (crop or letterbox) and size == video.stored_size and _suits_zscale(video):
+    if is_planar(video, crop, size, letterbox=letterbox):
         # As accurate as `scale`, in a third of the time. It is to change the matrix alone.
         steps += [_scale(size), f"format={video.pixel_format}"]
         steps += ["setparams=color_primaries=bt709:color_trc=bt709", "zscale=f=bicubic"]
-        steps += ["format=gbrp"]
+        return ",".join([*steps, "format=gbrp"])
+    if color_steps := color.to_srgb(video):
+        steps += [_scale(size), color.planar_rgb(video, "16le"), *color_steps]
     return ",".join([*steps, _scale(size), "format=rgba"])
+
+
+def is_planar(video: Video, crop: Rect | None, size: Size, *, letterbox: bool) -> bool:
+    """Whether the chain gives planes of green, blue and red, which we join sooner than ffmpeg."""
+    is_whole = size == video.stored_size and not (crop or letterbox)
+    return is_whole and _suits_zscale(video) and not color.to_srgb(video)
 
 
 def thinning_steps(origin: Fraction | None, first_sample: Fraction, rate: Fraction) -> list[str]:
