@@ -12,6 +12,7 @@ from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.palette.histogram import Histogram
 from anim_dither.palette.kmeans import BY_EFFORT, cluster
+from anim_dither.palette.rescue import with_marks
 from anim_dither.runtime.imports import start_loading_kmeans
 
 _DEFAULT_COLORS = MAX_COLORS - 1  # One index is left to mean "unchanged".
@@ -51,7 +52,7 @@ def build_palette(histogram: Histogram, settings: Settings) -> Palette:
     def completed(chosen: NDArray[np.uint8]) -> NDArray[np.uint8]:
         pinned = np.concatenate([required, chosen])
         found = cluster(colors, votes, pinned, room - len(chosen), BY_EFFORT[settings.effort])
-        return _joined(required, np.concatenate([chosen, found]))
+        return _joined(required, np.concatenate([chosen, with_marks(histogram, pinned, found)]))
 
     entries = completed(chosen) if room else required
     if len(greys := _missing_greys(histogram, entries, room // _ENTRIES_PER_GREY)):

@@ -48,9 +48,9 @@ QUICK = Thoroughness(5000, 5000, 3, 2, 4)  # For the many local palettes of one 
 _SERVED = 2.0  # A pinned entry this near leaves nothing for k-means to do.
 
 # A colour is lost when it is this far from every entry, and this many times as far as is usual.
-_LOST, _LOST_FACTOR = 24, 5
+_LOST, LOST_FACTOR = 24, 5
 _LEAST_VOTES = 100  # About a dozen pixels. Fewer are noise, and are not rescued.
-_ENTRIES_PER_RESCUE = 16
+ENTRIES_PER_RESCUE = 16
 
 _HALF_ALPHA_LEVEL = 0.25  # On the axis of transparency.
 _SOLID_SHARE = 0.1  # An entry that has this share of its votes from opaque pixels is opaque.
@@ -106,18 +106,23 @@ def _rescue(
 ) -> tuple[Vectors, Vectors]:
     """Entries for rare colours that k-means lost, and the centres left after making room."""
     _, misses = nearest_entries(samples, np.concatenate([fixed, centres]))
-    lost = max(_LOST**2, _LOST_FACTOR**2 * np.average(misses, weights=weights))
+    lost = max(_LOST**2, LOST_FACTOR**2 * np.average(misses, weights=weights))
     misses[weights < _LEAST_VOTES**VOTE_POWER] = 0
     rescued = samples[:0]
-    for _ in range(round(len(centres) / _ENTRIES_PER_RESCUE)):
+    for _ in range(round(len(centres) / ENTRIES_PER_RESCUE)):
         if misses.max() <= lost:
             break
         rescued = np.concatenate([rescued, samples[[misses.argmax()]]])
         misses = np.minimum(misses, nearest_entries(samples, rescued[-1:])[1])
-        gaps = np.square(centres[:, None] - centres).sum(axis=2)
-        np.fill_diagonal(gaps, np.inf)
-        centres = np.delete(centres, gaps.min(axis=1).argmin(), axis=0)
+        centres = np.delete(centres, most_crowded(centres), axis=0)
     return rescued, centres
+
+
+def most_crowded(centres: Vectors) -> int:
+    """One of the two that lie closest together."""
+    gaps = np.square(centres[:, None] - centres).sum(axis=2)
+    np.fill_diagonal(gaps, np.inf)
+    return int(gaps.min(axis=1).argmin())
 
 
 def _made_solid(samples: Vectors, weights: Votes, fixed: Vectors, entries: Vectors) -> Vectors:

@@ -11,6 +11,7 @@ from anim_dither.model.change import TILE
 from anim_dither.model.clip import OPAQUE, Frame, Pixels, packed
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import few_or_many
+from anim_dither.palette.histogram.marks import Marks
 from anim_dither.palette.histogram.votes import (
     FLAT_SIDE,
     MOST_EXACT,
@@ -70,6 +71,7 @@ class Histogram:
         flats: How many pixels of each packed colour lay in squares of that colour alone.
         sharp_greys: By level, how many grey pixels stood out from their neighbours, as text does.
         glimpses: A few pixels of a few frames.
+        marks: Thin lines and dots, however briefly they showed.
     """
 
     def __init__(
@@ -82,7 +84,7 @@ class Histogram:
         self.pixels = 0
         self.flats: Counter[int] = Counter()
         self.sharp_greys = np.zeros(256, np.int64)
-        self.glimpses = Glimpses()
+        self.glimpses, self.marks = Glimpses(), Marks()
         self._room, self._on_overflow = room, on_overflow
         self._frames = 0
         self._colors, self._votes = np.zeros((2, SLOTS), np.uint32)
@@ -111,6 +113,7 @@ class Histogram:
             self.has_transparent |= least <= RGB
             self._add_translucent(colors, counts)
         self._add_flats(colors, spans)
+        self.marks.add(colors, spans)
         if self._on_overflow and not self.fits():
             self._on_overflow()
             self._on_overflow = None
