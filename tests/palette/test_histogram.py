@@ -35,3 +35,15 @@ def test_one_pixel_of_a_large_drawing_is_counted_in_any_frame():
     frames[:, 0, :200, 0] = np.arange(200)
     frames[2, 301, 402] = RED
     assert RED in votes_of(frames)
+
+
+def test_still_tiles_count_for_every_frame_and_late_transparency_is_seen():
+    frames = np.full((8, 20, 40, 4), GREY, np.uint8)
+    frames[:, 19, 39] = faint = (1, 2, 3, 128)
+    frames[1::2, 0, 0] = RED
+    assert votes_of(frames)[faint] == 8 * votes_of(frames[:1])[faint]
+    histogram = Histogram()
+    frames[6, 17, 3] = 0
+    for number, pixels in enumerate(frames):
+        histogram.add(Frame(pixels, Fraction(1)))
+        assert histogram.has_transparent == (number >= 6)

@@ -86,7 +86,8 @@ def _has_company(colors: NDArray[np.uint32], y: int, x: int, levels: int) -> boo
         count = 0
         for row in range(max(y - reach, 0), min(y + reach + 1, colors.shape[0])):
             for column in range(max(x - reach, 0), min(x + reach + 1, colors.shape[1])):
-                count += _gap(colors[y, x], colors[uint64(row), uint64(column)]) <= levels
+                gap = _gap(colors[y, x], colors[uint64(row), uint64(column)])
+                count += signed(gap) <= levels
         if count <= 2 * reach:
             return False
     return True
