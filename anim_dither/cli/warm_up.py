@@ -73,6 +73,8 @@ def _trials() -> Iterator[_Trial]:
         yield _Trial(clip, _FLIC, {"local_palettes": True})
         yield _Trial(clip, _GIF, {"palette": "pico8", "fit_tones": True, "scale": 2})
         yield _Trial(clip, _GIF, {**few, "color_depth": "5:5:5", "hold": False})
+        yield _Trial(clip, _GIF, {"key_color": "lime", "key_tolerance": 20})
+        yield _Trial(clip, _GIF, {"key_color": "lime"})
         flat = _made_up(has_alpha, flat=True)
         yield from (_Trial(flat, endings, {}) for endings in (_GIF, _PNG, _FLIC))
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from anim_dither.edit.backdrop import USUAL_TOLERANCE, near_key
 from anim_dither.edit.passes import Frames, map_passes, map_pixels
 from anim_dither.model.clip import OPAQUE, Clip, Frame, Pixels, packed
 from anim_dither.model.limits import OutputLimits
@@ -14,6 +15,7 @@ from anim_dither.runtime.report import Notify
 
 HALF_OPAQUE = 128
 _BLACK = (0, 0, 0)
+_BACKDROP_SHARE = 0.25  # Of the border. A sprite's own outline seldom takes as much.
 _FAINTEST = 1 << 24  # Alpha is the top byte of a packed colour.
 
 
@@ -37,8 +39,8 @@ def keyed(pixels: Pixels, key: Color | None) -> Pixels:
     return result
 
 
-def mention_odd_alpha(clip: Clip, key: Color | None, notify: Notify) -> Clip:
-    """Says at the end of a pass if nothing was visible, or if the key colour was never met."""
+def mention_odd_alpha(clip: Clip, key: Color | None, tolerance: int, notify: Notify) -> Clip:
+    """Says at the end of a pass if nothing was visible, or if the key took out too little."""
 
     def watched(frames: Iterator[Frame]) -> Frames:
         is_visible, is_keyed = False, key is None
@@ -49,14 +51,26 @@ def mention_odd_alpha(clip: Clip, key: Color | None, notify: Notify) -> Clip:
         if not is_visible:
             way_out = "check --key-color" if key else "if it should, save it without alpha"
             notify(f"{clip.name}: every pixel is transparent, so nothing shows; {way_out}")
-        if not is_keyed:
+        elif key and not tolerance and _misses_backdrop(frame.pixels, key):
+            notify(
+                f"{clip.name}: much of it is near --key-color but not exactly that colour, and "
+                f"stays; try --key-tolerance {USUAL_TOLERANCE}"
+            )
+        elif not is_keyed:
             corner = frame.pixels[0, 0, :3].tobytes().hex()
             notify(
-                f"{clip.name}: no pixel has exactly the colour of --key-color; "
-                f"its top left corner is {corner}"
+                f"{clip.name}: no pixel {'is near' if tolerance else 'has exactly'} the colour of "
+                f"--key-color; its top left corner is {corner}"
             )
 
     return clip if clip.opaque else map_passes(clip, watched)
+
+
+def _misses_backdrop(pixels: Pixels, key: Color) -> bool:
+    """Whether a good part of the picture's border is nearly the key colour, and still there."""
+    border = np.concatenate([pixels[0], pixels[-1], pixels[:, 0], pixels[:, -1]])[None]
+    left = near_key(border, key) & (border[..., 3] >= HALF_OPAQUE)
+    return bool(left.mean() > _BACKDROP_SHARE)
 
 
 def fit_alpha(

@@ -10,6 +10,7 @@ from pathlib import Path
 from anim_dither.edit import timing
 from anim_dither.edit.adjust import adjust
 from anim_dither.edit.alpha import flatten_alpha, mention_odd_alpha
+from anim_dither.edit.backdrop import without_backdrop
 from anim_dither.edit.canvas import on_one_canvas
 from anim_dither.edit.geometry import boxed, covering, pad, shared_canvas
 from anim_dither.edit.passes import Frames, first_frame, size_of
@@ -152,7 +153,7 @@ def _check_options(clips: list[Clip], settings: Settings, notify: Notify) -> Non
         )
     if settings.delays and not (timed or settings.start or settings.end):
         settings.notify_idle(notify, {"fps": "--delays times every still"})
-    if len(clips) == 1 and clips[0].opaque and settings.fit != "pad":
+    if len(clips) == 1 and clips[0].opaque and not (settings.key_color or settings.fit == "pad"):
         idle = dict.fromkeys(("matte", "alpha_threshold"), "it is opaque")
         settings.notify_idle(notify, idle, clips[0].name)
 
@@ -203,7 +204,9 @@ def _edited(clip: Clip, settings: Settings, notify: Notify) -> Clip:
         clip = timing.reverse(clip)
     if settings.delays:
         clip = timing.set_delays(clip, [ms / 1000 / speed for ms in settings.delays], notify)
-    clip = mention_odd_alpha(clip, settings.key_color, notify)
+    if settings.key_color and settings.key_tolerance:
+        clip = without_backdrop(clip, settings.key_color, settings.key_tolerance)
+    clip = mention_odd_alpha(clip, settings.key_color, settings.key_tolerance, notify)
     clip = boxed(clip, settings)
     clip = adjust(clip, *map(float, (settings.brightness, settings.contrast, settings.saturation)))
     if settings.matte or settings.alpha_threshold:

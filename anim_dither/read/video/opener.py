@@ -56,7 +56,8 @@ def open_video(path: Path, name: str, video: Video, settings: Settings, notify: 
     keeps_alpha = video.has_alpha and not hides_all
     # ffmpeg's scaler would mix in the colours that hide under transparent pixels, and it works
     # before the conversion to RGB, so even its nearest neighbour makes new colours.
-    resized_here = video.has_alpha or settings.key_color or settings.resample == "nearest"
+    is_keyed = settings.key_color and not settings.key_tolerance  # A tolerance acts after resizing.
+    resized_here = video.has_alpha or is_keyed or settings.resample == "nearest"
     decoder = Decoder(path, name, video, part if resized_here else size, settings, notify)
     clip = Clip(
         name,
