@@ -1,11 +1,7 @@
-"""Tags and pivots, which mean the same in a sprite file and in the JSON that Aseprite exports."""
+"""Tags, and the order in which they make frames play."""
 
-from dataclasses import dataclass, replace
-from fractions import Fraction
 from typing import NamedTuple, TypeVar
 
-from anim_dither.edit.passes import Size
-from anim_dither.model.clip import Clip, Pivot
 from anim_dither.runtime.report import Notify
 
 T = TypeVar("T")
@@ -34,39 +30,28 @@ class Tag(NamedTuple):
     def length(self) -> int:
         return self.last + 1 - self.first
 
-    def played(self, frames: list[T]) -> tuple[list[T], int]:
-        """The tag's frames in the order of play, and how often that list plays."""
-        outward = frames[::-1] if self.direction.endswith("reverse") else frames
+    def played(self, frames: list[T], backward: list[T] | None = None) -> tuple[list[T], int]:
+        """The tag's frames in the order of play, and how often that list plays.
+
+        `backward` is how the frames play in reverse, if tags among them have a say in that.
+        """
+        outward, homeward = frames, backward or frames[::-1]
+        if self.direction.endswith("reverse"):
+            outward, homeward = homeward, outward
         if not self.direction.startswith("pingpong") or len(frames) < 2:
             return outward, self.repeat
-        round_trip = outward + outward[-2:0:-1]
+        # The frame at a turn is shown once.
+        ends_at_start = homeward[-1] is outward[0]
+        round_trip = outward + homeward[homeward[0] is outward[-1] : len(homeward) - ends_at_start]
         steps = self.repeat * (len(frames) - 1)
         if not self.repeat or (self.repeat > 2 and steps > _MOST_WRITTEN_OUT):
             return round_trip, (self.repeat + 1) // 2
-        return [round_trip[step % len(round_trip)] for step in range(steps + 1)], 1
+        trips, is_odd = divmod(self.repeat, 2)
+        return round_trip * trips + (outward if is_odd else outward[:ends_at_start]), 1
 
-
-@dataclass(frozen=True, eq=False)
-class WholeSprite(Clip):
-    """A sprite along its timeline. A reader lists it after the `parts` animations that it has."""
-
-    parts: int = 0
-
-
-def kept_apart(clips: list[Clip]) -> list[Clip]:
-    """Each sprite as its animations."""
-    return [clip for clip in clips if not (isinstance(clip, WholeSprite) and clip.parts)]
-
-
-def played_whole(clips: list[Clip]) -> list[Clip]:
-    """Each sprite as one animation."""
-    played: list[Clip] = []
-    for clip in clips:
-        if isinstance(clip, WholeSprite):
-            played[len(played) - clip.parts :] = [replace(clip, parts=0)]
-        else:
-            played.append(clip)
-    return played
+    def flipped(self) -> "Tag":
+        """As it plays inside a tag that runs backward."""
+        return self._replace(direction=DIRECTIONS[DIRECTIONS.index(self.direction) ^ 1])
 
 
 def along_timeline(frames: list[T], tags: list[Tag], notify: Notify) -> tuple[list[T], int] | None:
@@ -78,42 +63,33 @@ def along_timeline(frames: list[T], tags: list[Tag], notify: Notify) -> tuple[li
     outer = tags.pop(0) if tags and tags[0].length == len(frames) else None
     tags = [tag for tag in tags if tag.direction != DIRECTIONS[0] or tag.repeat > 1]
     try:
-        played = _written_out(frames, 0, last, tags)
+        played, backward = _written_out(frames, 0, last, tags)
     except (OverflowError, RecursionError):
         notify(
             f"its tags repeat to over {_LONGEST_TIMELINE:,} frames, so in one animation they "
             "follow each other, once each"
         )
         return None
-    return outer.played(played) if outer else (played, 0)
+    return outer.played(played, backward) if outer else (played, 0)
 
 
-def _written_out(frames: list[T], first: int, last: int, tags: list[Tag]) -> list[T]:
-    """A part of the timeline with the tags inside it. Two that overlap each play whole."""
+def _written_out(
+    frames: list[T], first: int, last: int, tags: list[Tag]
+) -> tuple[list[T], list[T]]:
+    """A part of the timeline with its tags, forward and backward. Two that overlap play whole."""
     played: list[T] = []
+    backward: list[T] = []
     while tags:
         tag, *others = tags
         inner = [other for other in others if other.last <= tag.last]
         # Aseprite exports a tag without a count once, and a ping-pong once in each direction.
         counted = tag._replace(repeat=tag.repeat or 1 + tag.direction.startswith("pingpong"))
-        own, plays = counted.played(_written_out(frames, tag.first, tag.last, inner))
+        ways = _written_out(frames, tag.first, tag.last, inner)
+        own, plays = counted.played(*ways)
         if len(played) + len(own) * plays > _LONGEST_TIMELINE:
             raise OverflowError
         played += frames[first : tag.first] + own * plays
+        backward[:0] = counted.flipped().played(*ways)[0] * plays + frames[first : tag.first][::-1]
         first, tags = tag.last + 1, [other for other in others if other.last > tag.last]
-    return played + frames[first : last + 1]
-
-
-def pivot_of_slices(
-    name: str, points: set[tuple[int, int]], size: Size, notify: Notify
-) -> Pivot | None:
-    """The sprite's pivot, if all its slices' pivots are one point in every frame.
-
-    Points that differ or move usually mark a hand or a weapon, so frames are not shifted to them.
-    """
-    if len(points) > 1:
-        notify(f"{name}: its slices' pivots move or differ from each other, so none is kept")
-    if len(points) != 1:
-        return None
-    ((x, y),) = points
-    return Pivot(Fraction(x, size[0]), Fraction(y, size[1]))
+    rest = frames[first : last + 1]
+    return played + rest, rest[::-1] + backward
