@@ -17,7 +17,7 @@ from anim_dither.write.staging.streams import StreamPath, is_stream, send
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
-class _Draft(NamedTuple):
+class _StagedFile(NamedTuple):
     output: Path
     temporary: Path
 
@@ -35,7 +35,7 @@ class Staging:
     ) -> None:
         self._inputs = {place(path) for path in inputs if os.path.isfile(path)}  # noqa: PTH113
         self._guard = guard
-        self._drafts: dict[Hashable, _Draft] = {}  # By their places.
+        self._drafts: dict[Hashable, _StagedFile] = {}  # By their places.
         self._files: list[BinaryIO] = []
         self._new_folders: list[Path] = []
 
@@ -67,12 +67,12 @@ class Staging:
             folder = resolved(path).parent
             if is_stream(path) or (path.exists() and not os.access(folder, os.W_OK)):
                 temporary = unused_name(Path(tempfile.gettempdir()))
-                self._drafts[_place(path)] = _Draft(path, temporary)
+                self._drafts[_place(path)] = _StagedFile(path, temporary)
                 file = open_private(temporary)
             else:
                 self._make_folder(folder)
                 temporary = unused_name(folder)
-                self._drafts[_place(path)] = _Draft(path, temporary)
+                self._drafts[_place(path)] = _StagedFile(path, temporary)
                 file = temporary.open("xb+")
         except OSError as error:
             raise cannot_write(path, error) from None
@@ -86,7 +86,7 @@ class Staging:
                 file.flush()
         return sum(draft.temporary.stat().st_size for draft in self._drafts.values())
 
-    def drafts(self) -> list[_Draft]:
+    def drafts(self) -> list[_StagedFile]:
         """Each output with the temporary file that holds it, complete and closed."""
         for file in self._files:
             file.close()
