@@ -68,7 +68,9 @@ def _lines(found: "Inspection") -> Iterator[str]:
         yield f"tag       {tag['name']}: {frames}, {tag['direction']}{repeat}"
     if "unstable_pixels" in found:
         yield f"unstable  {found['unstable_pixels']:,} pixels changed where the source did not"
+        if found["frames"] > 1 and found["plays"] != 1:
+            yield f"seam      {found['seam_pixels']:,} still pixels jump as the loop starts again"
         if found["psnr"] is None:
             yield "error     none"
         else:
-            yield f"error     blurred PSNR {found['blurred_psnr']} dB, PSNR {found['psnr']} dB"
+            yield f"error     light PSNR {found['light_psnr']} dB, PSNR {found['psnr']} dB"

@@ -49,7 +49,8 @@ class TagListing(TypedDict):
 class Inspection(TypedDict):
     """A plain dictionary, the same that `--json` prints.
 
-    Only a sprite has layers and tags, and the last three need a source.
+    Only a sprite has layers and tags, and the last five need a source. `seam_pixels` differ
+    between the last frame and the first, where the source does not.
     """
 
     input: str
@@ -70,6 +71,8 @@ class Inspection(TypedDict):
     layers: NotRequired[list[LayerListing]]
     tags: NotRequired[list[TagListing]]
     unstable_pixels: NotRequired[int]
+    seam_pixels: NotRequired[int]
+    light_psnr: NotRequired[float | None]
     blurred_psnr: NotRequired[float | None]
     psnr: NotRequired[float | None]
 
@@ -168,6 +171,8 @@ def _measure_against(source: Clip, animation: Clip, inspection: Inspection, noti
             changed = differing(frame.pixels if before is None else before, frame.pixels)
             original, moving = cursor.seek(now, frame.duration, is_new=bool(changed.any()))
             fidelity.add(original, frame.pixels, float(frame.duration))
+            if before is None:
+                first, first_original = frame.pixels, original
             moved |= moving
             # A FLIC waits by repeating frames, and may show a change one of them late.
             if before is None or changed.any():
@@ -180,4 +185,7 @@ def _measure_against(source: Clip, animation: Clip, inspection: Inspection, noti
                 "frames may be mismatched; give the time options that it was made with"
             )
     inspection["unstable_pixels"] = stability.unstable_pixels
+    jumps = differing(first, frame.pixels) & ~differing(first_original, original)
+    inspection["seam_pixels"] = int(np.count_nonzero(jumps))
+    inspection["light_psnr"] = fidelity.light_psnr
     inspection["blurred_psnr"], inspection["psnr"] = fidelity.blurred_psnr, fidelity.psnr

@@ -9,7 +9,7 @@ from anim_dither.color.srgb import LIGHT_OF_LEVEL, to_levels
 from anim_dither.dither import Ditherer
 from anim_dither.model.clip import Pixels
 
-QUALITY_MEASURE = "blurred PSNR"
+QUALITY_MEASURE = "light PSNR"
 
 _BLUR_PASSES = 4  # Adding neighbours four times is the filter 1 4 6 4 1: a Gaussian of one pixel.
 _LIGHT = LIGHT_OF_LEVEL.astype(np.float32)

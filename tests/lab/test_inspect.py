@@ -3,7 +3,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from anim_dither import convert
+from anim_dither import compare, convert, inspect
+from anim_dither.cli.commands import main
 from tests.lab.scenes import (
     changes,
     decoded,
@@ -162,3 +163,20 @@ def test_a_real_video_is_resized_and_timed_as_its_conversion_was(media, tmp_path
     summary = convert(video, gif, width=160, end=4, palette="gray4", quality=100, hold=False)
     found = printed_json(capsys, "inspect", gif, "--source", video, "--end", 4)
     assert found["unstable_pixels"] == summary["unstable_pixels"] > 0
+
+
+def test_the_seam_counts_still_pixels_that_differ_between_the_ends(tmp_path, capsys):
+    source, frames = blinking(), blinking()
+    frames[1:, 7, :5] = 255  # Five still pixels change once, and jump back at the seam.
+    convert(frames, tmp_path / "a.gif")
+    convert(source, tmp_path / "source.apng")
+    found = inspect(tmp_path / "a.gif", source)
+    assert (found["seam_pixels"], found["unstable_pixels"]) == (5, 5)
+    assert inspect(tmp_path / "a.gif", frames)["seam_pixels"] == 0
+    assert (
+        main(["inspect", str(tmp_path / "a.gif"), "--source", str(tmp_path / "source.apng")]) == 0
+    )
+    text = capsys.readouterr().out
+    assert "seam      5 still pixels" in text
+    measure = compare(source, variants="none")["quality_measure"]
+    assert f"{measure} {found[measure.lower().replace(' ', '_')]} dB" in text
