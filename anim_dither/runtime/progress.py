@@ -1,6 +1,7 @@
 """Progress as one tqdm bar, which stays up from the start of a job to its end."""
 
 import threading
+import warnings
 from collections.abc import Generator, Iterator
 from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from dataclasses import replace
@@ -20,7 +21,11 @@ _NOTHING_TO_COUNT = "{desc} [{elapsed}]"
 @cache
 def _bar_class() -> "type[tqdm[Any]]":
     """tqdm's own lock comes from multiprocessing, and would settle the program's start method."""
-    from tqdm.auto import tqdm
+    from tqdm import TqdmWarning
+
+    # A notebook without ipywidgets gets a bar of text, which is no cause for a warning.
+    with warnings.catch_warnings(action="ignore", category=TqdmWarning):
+        from tqdm.auto import tqdm
 
     bar: Any = type("Bar", (tqdm,), {"monitor_interval": 0})
     bar.set_lock(threading.RLock())

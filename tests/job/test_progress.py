@@ -1,5 +1,7 @@
 """What a user is told while a job runs."""
 
+import subprocess
+import sys
 from fractions import Fraction
 
 import numpy as np
@@ -49,3 +51,17 @@ def test_a_large_file_is_foreseen_from_the_first_frames(moving, options, read_be
     watched = watching_size(clip, targets, settings, lambda _: noticed.append(len(read)))
     assert [len(list(watched)) for _ in range(2)] == [60, 60]
     assert noticed == read_before_notice
+
+
+def test_a_notebook_without_widgets_gets_a_bar_and_no_warning():
+    program = """if True:
+        import sys, types
+        shell = types.SimpleNamespace(config={"IPKernelApp": {}})
+        sys.modules["IPython"] = types.SimpleNamespace(get_ipython=lambda: shell)
+        sys.modules["ipywidgets"] = None
+        from anim_dither.runtime.progress import ProgressReporter
+        with ProgressReporter().working("reading"):
+            pass"""
+    drawn = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stderr
+    assert "reading [" in drawn
+    assert "Warning" not in drawn

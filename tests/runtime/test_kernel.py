@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 from typing import NamedTuple
@@ -116,3 +117,10 @@ print("numba" in sys.modules, "scipy.stats._stats_py" in sys.modules)
     ]
     assert said[1].split() == ["False", "False"]
     assert (tmp_path / "own.gif").read_bytes() == (tmp_path / "host.gif").read_bytes()
+
+
+def test_numbas_switch_against_compiling_is_named(tmp_path):
+    program = "import anim_dither, numpy; anim_dither.dither_frame(numpy.eye(4) / 2, 'bw')"
+    variables = os.environ | {"NUMBA_DISABLE_JIT": "1", "NUMBA_CACHE_DIR": str(tmp_path)}
+    run = subprocess.run([sys.executable, "-c", program], env=variables, capture_output=True)
+    assert b"AnimDitherError: NUMBA_DISABLE_JIT is set" in run.stderr

@@ -10,6 +10,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
+from anim_dither.errors import AnimDitherError
 from anim_dither.runtime.native import lowering
 from anim_dither.runtime.native.calling import Entry, MachineCode
 from anim_dither.runtime.native.helper import Helper
@@ -32,6 +33,11 @@ def function_type(helper: Helper) -> object:
 
 def machine_code(helper: Helper, layout: Hashable) -> MachineCode | None:
     """None if this numba does not hand its code over in the way that we know."""
+    if numba.config.DISABLE_JIT:
+        raise AnimDitherError(
+            "NUMBA_DISABLE_JIT is set, and anim-dither's loops have to be compiled; unset it, or "
+            "run `anim-dither warm-up` once without it"
+        )
     body = _linkable(helper.function, inline=True)
     try:
         unpack = _unpacker(_type_of(layout))
