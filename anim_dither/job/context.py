@@ -77,6 +77,9 @@ class Job:
 
         best = fit(path, settings.max_size, bounds, announced, estimate)
         if given_up := describe(best.params, bounds):
+            sides = [one.flag for one in settings.given() if one.name in ("width", "height")]
+            if best.params.fps and sides:
+                given_up += f"; without {' and '.join(sides)}, the picture could shrink instead"
             return replace(best, notices=(f"{path}: to fit --max-size, {given_up}", *best.notices))
         return best
 

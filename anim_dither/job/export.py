@@ -23,6 +23,7 @@ from anim_dither.pipeline import encode, scan
 from anim_dither.read.image.gif import outline_of
 from anim_dither.write import VIDEO_FORMATS, Enlarging, Format, Written
 from anim_dither.write.gif import GIF
+from anim_dither.write.video.sound import may_thin_sound
 
 _LONGEST_QUOTE = 200
 
@@ -43,9 +44,7 @@ def export_animation(job: Job, scanned: ScannedClip, path: Path, format: Format)
     if original is None:
         return _encoded(job, scanned, path, format)
     # The original fits any limit, so ours has only to be smaller, with nothing given up.
-    ours = _encoded(
-        replace(job, settings=replace(job.settings, max_size=None)), scanned, path, format
-    )
+    ours = _encoded(_unlimited(job), scanned, path, format)
     if ours.bytes < original.length:
         return ours
     if copy := copied(job, scanned, original, path):
@@ -63,11 +62,15 @@ def _encoded(job: Job, scanned: ScannedClip, path: Path, format: Format) -> Atte
     rate = durations.total() / seconds
     if format.shortest_delay:
         rate = min(rate, 1 / format.shortest_delay)
+    # A cut seldom falls between two frames, and nobody misses the sliver that it leaves.
+    cuts = bool(settings.start) + bool(settings.end or settings.fps)
+    too_short = sum(count for time, count in durations.items() if time < format.shortest_delay)
+    is_too_fast = too_short > min(cuts, durations.total() - 1)
     at_rate = cache(partial(_at_rate, scanned, format))
 
     def attempt(params: EncodeParams) -> Attempt:
         result = _attempt(job, at_rate(params.fps), path, format, params, "writing")
-        if params.fps or at_rate(None) is scanned:
+        if params.fps or not is_too_fast:
             return result
         notice = (
             f"{path}: {format.name} shows at most {float(1 / format.shortest_delay):.3g} "
@@ -96,7 +99,18 @@ def _encoded(job: Job, scanned: ScannedClip, path: Path, format: Format) -> Atte
         size=None if settings.width or settings.height else (stats.width, stats.height),
         estimate=estimate if may_sample else None,
     )
+    # The picture gave up nothing, so the sound may have given way needlessly.
+    limit, top = settings.max_size, EncodeParams(settings.quality_for(job.palette))
+    if limit and result.has_sound and result.params == top and may_thin_sound(limit, seconds):
+        whole = _encoded(_unlimited(job), scanned, path, format)
+        (result if whole.bytes <= limit else whole).staging.discard()
+        if whole.bytes <= limit:
+            return whole
     return replace(result, notices=(*result.notices, *_lost_comment(scanned.clip, path)))
+
+
+def _unlimited(job: Job) -> Job:
+    return replace(job, settings=replace(job.settings, max_size=None))
 
 
 def _seconds(scanned: ScannedClip) -> Fraction:

@@ -8,6 +8,7 @@ from anim_dither import convert
 from anim_dither.job.run import run_job
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.report import Reporter
+from tests.clips import panning
 
 NOISE = list(np.random.default_rng(0).integers(256, size=(6, 48, 64, 3), dtype=np.uint8))
 
@@ -51,3 +52,17 @@ def test_a_transparent_index_that_cannot_be_marked_gets_one_notice(tmp_path):
     for keep in (False, True):
         summary = convert(picture, tmp_path / "a.flc", transparent_index=1, keep_indices=keep)
         assert len(summary["notices"]) == 1
+
+
+def test_a_sliver_at_a_cut_is_not_a_frame_rate(tmp_path):
+    cut = {"start": 0.03, "end": 0.205, "palette": "bw"}
+    assert not convert(panning(20, 8, 8), tmp_path / "a.gif", fps=25, **cut)["notices"]
+    (notice,) = convert(panning(20, 8, 8), tmp_path / "a.gif", fps=80, **cut)["notices"]
+    assert "at most 50" in notice
+
+
+def test_a_rate_that_fell_for_a_fixed_width_says_so(tmp_path):
+    frames, options = panning(12, 48, 48), {"width": 48, "palette": "pico8", "quality": 1}
+    size = convert(frames, tmp_path / "a.gif", **options)["bytes"]
+    (notice,) = convert(frames, tmp_path / "a.gif", max_size=size // 2, **options)["notices"]
+    assert "frames a second; without `width`, the picture could shrink instead" in notice

@@ -10,4 +10,4 @@ from anim_dither.write.writer import Format
 _SHORTEST_DELAY = Fraction(1, 240)  # The fastest that screens show.
 
 MP4 = Format("MP4", partial(VideoWriter, H264), "none", _SHORTEST_DELAY, counts_plays=False)
-WEBM = Format("WebM", partial(VideoWriter, VP9), "none", _SHORTEST_DELAY, counts_plays=False)
+WEBM = Format("WebM", partial(VideoWriter, VP9), "soft", _SHORTEST_DELAY, counts_plays=False)

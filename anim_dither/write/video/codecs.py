@@ -22,6 +22,8 @@ class Codec(NamedTuple):
         rate_factors: `-crf` at quality 1 and at 100. All keep single dots apart.
         sound_rates: Bits a second: the least that gives anything, and the usual.
         full_chroma: Whether browsers play it with a colour for each pixel, not each 2x2 block.
+            With alpha they never do.
+        holds_alpha: Whether it can be transparent.
     """
 
     options: str
@@ -30,6 +32,7 @@ class Codec(NamedTuple):
     sound_options: str
     sound_rates: tuple[int, int]
     full_chroma: bool
+    holds_alpha: bool
 
     def picture_options(
         self, durations: dict[Fraction, int], quality: int, effort: str
@@ -39,7 +42,7 @@ class Codec(NamedTuple):
         clock = min(math.lcm(*(time.denominator for time in durations)), _FINEST_CLOCK)
         rate = (sum(durations.values()) / length_of(durations)).limit_denominator(_FINEST_CLOCK)
         return [
-            *("-map", "0:v", "-vf", _COLOR_TAGS, "-chroma_sample_location", "center"),
+            *("-vf", _COLOR_TAGS, "-chroma_sample_location", "center"),
             *("-fps_mode", "passthrough", "-enc_time_base:v", f"1:{clock}"),
             *("-crf", str(rate_factor), *self.efforts[effort].split()),
             *("-map_metadata", "-1", "-map_chapters", "-1", "-fflags", "+bitexact"),
@@ -60,6 +63,7 @@ H264 = Codec(
     "-c:a aac",
     (12_000, 160_000),
     full_chroma=False,
+    holds_alpha=False,
 )
 VP9 = Codec(
     "-c:v libvpx-vp9 -b:v 0 -deadline good -row-mt 1 -auto-alt-ref 0 "
@@ -69,4 +73,5 @@ VP9 = Codec(
     "-c:a libopus -vbr constrained",
     (6_000, 128_000),
     full_chroma=True,
+    holds_alpha=True,
 )

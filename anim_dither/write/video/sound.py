@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 from anim_dither.edit.spool import NoRoomError
 from anim_dither.model.clip import Sound
 from anim_dither.runtime import ffmpeg
-from anim_dither.write.video.codecs import Codec, length_of
+from anim_dither.write.video.codecs import H264, VP9, Codec, length_of
 from anim_dither.write.writer import Plan
 
 _SHARE_OF_LIMIT = Fraction(1, 3)  # The most of --max-size that the sound asks for.
@@ -27,8 +27,7 @@ def sound_arguments(plan: Plan, codec: Codec) -> list[str]:
         return []
     length, (least, usual) = length_of(plan.durations), codec.sound_rates
     limit = plan.settings.max_size
-    allowed = 8 * limit * _SHARE_OF_LIMIT // length if limit else usual
-    rate = min(max(allowed, least), usual)
+    rate = min(max(_allowed_rate(limit, length), least), usual) if limit else usual
     layout = "mono:sample_rates=24000" if rate < _LEAST_FOR_STEREO else "mono|stereo"
     filters = f"{_timing(sound, length)},aformat=sample_fmts=flt:channel_layouts={layout},astats"
     copy = Path(plan.cleanup.enter_context(TemporaryDirectory(prefix="anim-dither-")), "sound")
@@ -42,8 +41,17 @@ def sound_arguments(plan: Plan, codec: Codec) -> list[str]:
     # Mixing down adds channels up. Only what would then clip is turned down.
     gain = min(0, _LOUDEST - max(map(float, peaks)))
     filters = f"aresample=async=1:first_pts=0,volume={gain:.2f}dB"  # Gaps become silence.
-    encoding = ["-map", "1:a", "-af", filters, *codec.sound_options.split(), "-b:a", str(rate)]
+    encoding = ["-af", filters, *codec.sound_options.split(), "-b:a", str(rate)]
     return [*ffmpeg.local_input(copy), *encoding]
+
+
+def may_thin_sound(limit: int, length: Fraction) -> bool:
+    """Whether `--max-size` lowers the rate of so many seconds of sound, in any format."""
+    return _allowed_rate(limit, length) < max(codec.sound_rates[1] for codec in (H264, VP9))
+
+
+def _allowed_rate(limit: int, length: Fraction) -> int:
+    return 8 * limit * _SHARE_OF_LIMIT // length
 
 
 def _decode(plan: Plan, sound: Sound, filters: str, copy: Path) -> str:

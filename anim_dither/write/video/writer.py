@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.errors import AnimDitherError
-from anim_dither.model.clip import Indices, Rect
+from anim_dither.model.clip import Indices, Mask, Rect
 from anim_dither.model.delta import Delta, Patch
 from anim_dither.model.palette import Palette
 from anim_dither.runtime import ffmpeg
@@ -22,6 +22,8 @@ from anim_dither.write.video.sound import sound_arguments
 from anim_dither.write.writer import Plan, Written
 
 _RED_SHARE, _BLUE_SHARE = 0.2126, 0.0722  # Of BT.709's luma.
+_YUVA_420 = b"Y4\x0b\x08"  # NUT's code for it, which ffmpeg also reads in Matroska.
+_SPREAD = 3  # Pixels. A player takes a pixel's hue from its own 2x2 block and the next.
 _VISIBLE_BLEND = 6  # Levels of chroma that a pixel loses to its block, on average.
 
 
@@ -29,8 +31,11 @@ class VideoWriter:
     def __init__(self, codec: Codec, plan: Plan) -> None:
         self._plan, self._colors = plan, _ycbcr(plan.palette)
         self._time, self._frames = Fraction(0), 0
+        alphas = plan.palette.colors[:, 3]
+        self._alphas = alphas if codec.holds_alpha and alphas.min() < 255 else None
         # At an even scale, the 2x2 pixels that would share a colour have the same one anyway.
-        self._full_chroma = codec.full_chroma and plan.settings.scale % 2 == 1
+        is_odd = plan.settings.scale % 2 == 1
+        self._full_chroma = codec.full_chroma and is_odd and self._alphas is None
         width, height = size = plan.width, plan.height
         self._size = size if self._full_chroma else (width + width % 2, height + height % 2)
         if self._size != size:
@@ -44,6 +49,7 @@ class VideoWriter:
             arguments = [
                 *("-y", "-loglevel", "level+error", "-copyts", "-f", "matroska", "-i", "pipe:0"),
                 *self._sound,
+                *("-map", "0:v", *(("-map", "1:a") if self._sound else ())),
                 *codec.picture_options(plan.durations, quality, plan.effort),
                 f"file:{draft.name}",
             ]
@@ -51,7 +57,8 @@ class VideoWriter:
         self._ffmpeg = ffmpeg.start(str(plan.path), arguments, subprocess.PIPE, stderr=self._log)
         plan.cleanup.callback(ffmpeg.stop, self._ffmpeg)
         usual = max(plan.durations, key=plan.durations.__getitem__)
-        self._send(matroska.opening(*self._size, b"444P" if self._full_chroma else b"I420", usual))
+        fourcc = b"444P" if self._full_chroma else b"I420" if self._alphas is None else _YUVA_420
+        self._send(matroska.opening(*self._size, fourcc, usual))
 
     def write(self, delta: Delta) -> Patch:
         self._plan.check(delta)
@@ -73,6 +80,10 @@ class VideoWriter:
         if self._full_chroma:
             return self._colors.take(picture, axis=1).tobytes()
         picture = np.pad(picture, [(0, side % 2) for side in picture.shape], "edge")
+        alpha = b""
+        if self._alphas is not None:
+            cover = self._alphas.take(picture)
+            picture, alpha = _spread(picture, cover > 0), cover.tobytes()
         chroma = self._colors[1:].astype(np.uint16)
         corners = [chroma.take(picture[y::2, x::2], axis=1) for y in (0, 1) for x in (0, 1)]
         means = (np.add.reduce(corners, dtype=np.uint16) + 2) // 4
@@ -81,7 +92,8 @@ class VideoWriter:
                 f"{self._plan.path}: 2x2 pixels share a hue in this format, which blends coloured "
                 "dots; an even --scale, such as 2, keeps them apart"
             )
-        return bytes(self._colors[0].take(picture).tobytes() + means.astype(np.uint8).tobytes())
+        luma = self._colors[0].take(picture)
+        return b"".join([luma.tobytes(), means.astype(np.uint8).tobytes(), alpha])
 
     def _send(self, data: bytes) -> None:
         assert self._ffmpeg.stdin
@@ -98,6 +110,16 @@ class VideoWriter:
         is_lacking = ffmpeg.LACKING.search(cause)
         way_out = ffmpeg.GET_FFMPEG if is_lacking else "try a smaller picture or another format"
         return AnimDitherError(f"{self._plan.path}: ffmpeg cannot write it ({cause}); {way_out}")
+
+
+def _spread(picture: Indices, visible: Mask) -> Indices:
+    """Carry the outline's colours outward, or the codec would blend hidden black into it."""
+    picture, visible = picture.copy(), visible.copy()
+    for indices, known in ((picture, visible), (picture.T, visible.T)):
+        for to, source in _SPREAD * [(np.s_[1:], np.s_[:-1]), (np.s_[:-1], np.s_[1:])]:
+            np.copyto(indices[to], indices[source], where=known[source] & ~known[to])
+            known[to] |= known[source]
+    return picture
 
 
 def _ycbcr(palette: Palette) -> NDArray[np.uint8]:

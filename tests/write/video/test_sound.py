@@ -1,9 +1,11 @@
 import io
+import re
 import subprocess
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from imageio_ffmpeg import get_ffmpeg_exe
 
 from anim_dither import AnimDitherError, convert, read_clip
 
@@ -159,3 +161,13 @@ def test_a_long_still_picture_gives_up_nothing_for_it(heard, film):
     path = film("a.mkv", f"{BEEP}+random(0)/10", f"-c:a flac -vf {flashing}")
     _, (notice,) = heard(path, "webm", max_size="12kB")
     assert "kbit/s" in notice
+
+
+@pytest.mark.parametrize("ending", ["mp4", "webm"])
+def test_what_fits_a_size_limit_is_left_as_it_is_with_the_picture_first(beep, tmp_path, ending):
+    free, limited = tmp_path / f"a.{ending}", tmp_path / f"b.{ending}"
+    size = convert(beep, free, palette="bw")["bytes"]
+    assert not convert(beep, limited, palette="bw", max_size=size)["notices"]
+    assert limited.read_bytes() == free.read_bytes()
+    log = subprocess.run([get_ffmpeg_exe(), "-i", free], capture_output=True, text=True).stderr
+    assert re.findall(r"Stream #.*?: (Video|Audio)", log) == ["Video", "Audio"]

@@ -8,7 +8,7 @@ import imageio_ffmpeg
 import numpy as np
 import pytest
 
-from anim_dither import AnimDitherError, convert
+from anim_dither import AnimDitherError, convert, read_clip
 from anim_dither.runtime import ffmpeg as runner
 from tests.clips import panning, shown
 
@@ -112,3 +112,31 @@ def test_chromium_plays_it_in_the_right_colours(page, tmp_path, ending, scale):
     errors = np.abs(np.reshape(pixels, wanted.shape) - wanted)
     assert duration == pytest.approx(0.2)
     assert errors[scale // 2 :: scale, scale // 2 :: scale].mean() < 3
+
+
+def shrinking_square():
+    """Yellow, with a half-transparent row on top, at odd places."""
+    frames = np.zeros((3, 24, 26, 4), np.uint8)
+    for frame, radius in zip(frames, (7, 9, 5), strict=True):
+        frame[12 - radius : 12 + radius, 12 - radius : 12 + radius] = 255, 220, 0, 255
+        frame[12 - radius, :, 3] //= 2
+    return frames
+
+
+def assert_same_cut_out(seen, wanted):
+    errors = np.abs(np.asarray(seen, int) - wanted)
+    assert errors[..., 3].max() < 16
+    assert errors[wanted[..., 3] > 0].max() < 16  # No dark fringe.
+
+
+def test_webm_keeps_transparency_as_we_read_it(tmp_path):
+    assert not convert(shrinking_square(), tmp_path / "a.webm")["notices"]
+    seen = [frame.pixels for frame in read_clip(tmp_path / "a.webm")]
+    assert_same_cut_out(seen, shrinking_square())
+
+
+def test_webm_keeps_transparency_in_chromium(page, tmp_path):
+    convert(shrinking_square(), tmp_path / "a.webm")
+    url = f"data:video/webm;base64,{base64.b64encode((tmp_path / 'a.webm').read_bytes()).decode()}"
+    wanted = shrinking_square()[-1]
+    assert_same_cut_out(np.reshape(page.evaluate(PLAY, url)[1], wanted.shape), wanted)
