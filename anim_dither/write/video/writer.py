@@ -81,13 +81,16 @@ class VideoWriter:
             return self._colors.take(picture, axis=1).tobytes()
         picture = np.pad(picture, [(0, side % 2) for side in picture.shape], "edge")
         alpha = b""
+        shows: Mask | bool = True
         if self._alphas is not None:
             cover = self._alphas.take(picture)
-            picture, alpha = _spread(picture, cover > 0), cover.tobytes()
+            picture = _spread(picture, cover > 0)
+            alpha, shows = cover.tobytes(), cover[::2, ::2] > 0
         chroma = self._colors[1:].astype(np.uint16)
         corners = [chroma.take(picture[y::2, x::2], axis=1) for y in (0, 1) for x in (0, 1)]
         means = (np.add.reduce(corners, dtype=np.uint16) + 2) // 4
-        if np.abs(corners[0].astype(np.int16) - means.astype(np.int16)).mean() > _VISIBLE_BLEND:
+        lost = np.abs(corners[0].astype(np.int16) - means.astype(np.int16)) * shows
+        if lost.mean() > _VISIBLE_BLEND:
             self._plan.notify(
                 f"{self._plan.path}: 2x2 pixels share a hue in this format, which blends coloured "
                 "dots; an even --scale, such as 2, keeps them apart"

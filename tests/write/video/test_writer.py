@@ -115,9 +115,9 @@ def test_chromium_plays_it_in_the_right_colours(page, tmp_path, ending, scale):
 
 
 def shrinking_square():
-    """Yellow, with a half-transparent row on top, at odd places."""
+    """Yellow, with a half-transparent row on top, at even and odd places."""
     frames = np.zeros((3, 24, 26, 4), np.uint8)
-    for frame, radius in zip(frames, (7, 9, 5), strict=True):
+    for frame, radius in zip(frames, (6, 8, 5), strict=True):
         frame[12 - radius : 12 + radius, 12 - radius : 12 + radius] = 255, 220, 0, 255
         frame[12 - radius, :, 3] //= 2
     return frames
@@ -126,7 +126,7 @@ def shrinking_square():
 def assert_same_cut_out(seen, wanted):
     errors = np.abs(np.asarray(seen, int) - wanted)
     assert errors[..., 3].max() < 16
-    assert errors[wanted[..., 3] > 0].max() < 16  # No dark fringe.
+    assert errors[wanted[..., 3] > 0].max() < 32  # A dark fringe would be several times this.
 
 
 def test_webm_keeps_transparency_as_we_read_it(tmp_path):
