@@ -1,7 +1,10 @@
+import runpy
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 from PIL import Image
 
@@ -46,3 +49,27 @@ def test_a_local_dask_cluster_writes_the_same_bytes_and_sends_errors_back(tmp_pa
     ]
     anim_dither.convert(clips / "3.png", tmp_path / "alone.gif", palette="gray16")
     assert (out / "3.png.gif").read_bytes() == (tmp_path / "alone.gif").read_bytes()
+
+
+def test_the_c_player_shows_the_frames_of_the_deltas(tmp_path):
+    compiler = shutil.which("cc") or pytest.skip("there is no C compiler")
+    example, clip, player = (
+        runpy.run_path(FOLDER / "c_array.py"),
+        tmp_path / "a.apng",
+        tmp_path / "p",
+    )
+    frames = np.array(panning(4, 64, 100))
+    frames[3] = frames[2]
+    frames[3, 40:, 90:] = 0  # A small change, after a long run of none.
+    anim_dither.convert(frames, clip, delays=[50, 300, 100])
+    example["main"](tmp_path, clip)
+    source = FOLDER / "c_array_player.c"
+    subprocess.run([compiler, "-Wall", "-Werror", "-I", tmp_path, source, "-o", player], check=True)
+    words = subprocess.run([player], capture_output=True, text=True, check=True).stdout.split()
+
+    screens = np.frombuffer(bytes.fromhex("".join(words[1::2])), np.uint8).reshape(-1, 8, 128)
+    rows = np.arange(64)
+    shown = screens[:, rows // 8] >> (rows % 8)[:, None] & 1
+    deltas = anim_dither.iter_deltas(clip, "bw", quality=100, **example["SETTINGS"])
+    assert np.array_equal(shown, [delta.picture for delta in deltas])
+    assert words[::2] == ["50", "300", "100", "100"]
