@@ -2,6 +2,7 @@
 
 A video lasts 15 s, and is 320x180 unless a crop on its page needs more. A still is 256x256. An
 atlas or a sprite has the animations `walk` and `run`. A name that ends in `/` holds stills.
+`green.mp4` is a second of a red box before a noisy green screen.
 """
 
 import re
@@ -29,6 +30,11 @@ def sprite(step, side=16):
     picture = np.dstack([16 * ((x + step) % 16), 64 * (y // 4), 0 * x + 90, 0 * x + 255])
     picture[:2] = picture[:, :2] = 0
     return np.tile(picture.astype(np.uint8), (side // 16, side // 16, 1))
+
+
+def _render(filters, path):
+    command = [imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", "-f", "lavfi", "-i", filters]
+    subprocess.run([*command, "-pix_fmt", "yuv420p", path], check=True)
 
 
 class Inputs:
@@ -60,7 +66,11 @@ class Inputs:
         ending, frames = path.suffix, [sprite(step) for step in range(_STEPS)]
         if ending in (*_VIDEOS, ".png", ".jpg", ".aseprite", ".ase"):
             path.parent.mkdir(parents=True, exist_ok=True)
-        if ending in _VIDEOS:
+        if path.name == "green.mp4":
+            _render(
+                "color=#00b140:s=320x180:r=4:d=1,drawbox=120:50:80:80:red:fill,noise=alls=9", path
+            )
+        elif ending in _VIDEOS:
             shutil.copy(self._video(ending), path)
         elif ending in (".gif", ".apng", ".flc", ".fli") or path.name.endswith(PALETTE_SUFFIXES):
             convert(frames, path, matte="white")
@@ -79,6 +89,5 @@ class Inputs:
         path = self._store / f"{self._size}{ending}"
         if not path.exists():
             bars = f"smptebars=size={self._size}:rate=1/5:duration=15,scroll=horizontal=0.1"
-            command = [imageio_ffmpeg.get_ffmpeg_exe(), "-v", "error", "-f", "lavfi", "-i", bars]
-            subprocess.run([*command, "-pix_fmt", "yuv420p", path], check=True)
+            _render(bars, path)
         return path

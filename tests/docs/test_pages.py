@@ -6,6 +6,7 @@ import runpy
 import subprocess
 import sys
 from glob import glob
+from pathlib import Path
 
 import imageio_ffmpeg
 import numpy as np
@@ -71,6 +72,27 @@ def test_a_pages_examples_run(path, videos):
     run_page(str(path), path.read_text(encoding="utf-8"), videos)
     if path.name == "recipes.md":
         check_the_piped_edits()
+        check_the_cut_outs()
+        check_the_palette_swap()
+
+
+def pictures(name):
+    return np.array([frame.pixels for frame in read_clip(name)], int)
+
+
+def check_the_cut_outs():
+    emoji, atlas = pictures("sticker.gif"), pictures("sticker.json")
+    assert emoji.shape[1:3] == (128, 128) and Path("sticker.gif").stat().st_size <= 128_000
+    for frames, side in ((emoji, 32), (atlas, 57)):
+        solid = frames[..., 3] > 127
+        assert solid.sum(axis=(1, 2)) == pytest.approx(side**2, rel=0.07)
+        assert frames[solid][:, 1].max() < 60  # No green is left.
+
+
+def check_the_palette_swap():
+    greys, strip = pictures("map.json"), pictures("walk.swatch.png")[0, 0]
+    drawn = strip[np.rint(greys[..., 0] / 255 * 15).astype(int)] * (greys[..., 3:] > 0)
+    assert np.array_equal(drawn, pictures("walk.json"))
 
 
 def check_the_piped_edits():
