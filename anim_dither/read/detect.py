@@ -22,8 +22,10 @@ from anim_dither.read.flic.opener import is_flic, open_flic
 from anim_dither.read.image import extras
 from anim_dither.read.image.opener import Still, open_image, tagged_plays
 from anim_dither.read.paths import IMAGE_SUFFIXES
+from anim_dither.read.streams import InputFile
 from anim_dither.read.video.opener import open_picture, open_video
 from anim_dither.read.video.probe import Video, probe
+from anim_dither.read.video.trouble import MAY_NAME_OTHERS
 from anim_dither.runtime.report import Notify
 
 _HEAD_BYTES = 256
@@ -55,11 +57,13 @@ class Reader(NamedTuple):
 
     Attributes:
         matches: Takes the file's first bytes and its path.
-        open: Takes `open_file`'s arguments; gives the clips, not yet cropped or resized.
+        open: Takes its path and its name; gives the clips, not yet cropped or resized.
+        stands_alone: Whether such a file names no other.
     """
 
     matches: Callable[[bytes, Path], bool]
     open: Callable[[Path, str, Settings, Notify], list[Clip]]
+    stands_alone: bool = True
 
 
 # What no row matches is tried as an image, and then as a video.
@@ -69,29 +73,33 @@ READERS: list[Reader] = [
         lambda path, name, settings, _: [open_flic(path, name, settings.keep_indices)],
     ),
     Reader(is_aseprite, open_aseprite),
-    Reader(is_json, open_atlas),
+    Reader(is_json, open_atlas, stands_alone=False),
 ]
 
 
 def open_file(
-    path: Path, name: str, settings: Settings, notify: Notify, timeline: Timeline
+    file: InputFile, settings: Settings, notify: Notify, timeline: Timeline
 ) -> list[Clip] | list[Still]:
     """The file's animations, cropped and resized, or else its stills."""
+    path, name = file.path, file.name
     head = read_head(path, name)
     if not is_aseprite(head, path):
         mention_no_layers(settings, notify)
     for reader in READERS:
         if reader.matches(head, path):
+            if file.is_sealed and not reader.stands_alone:
+                raise AnimDitherError(f"{name}: {MAY_NAME_OTHERS}")
             clips = _animations(
                 reader.open(path, name, settings, notify), settings, timeline, notify
             )
             return [reframe(clip, settings, notify) for clip in clips]
     if _VIDEO.match(head):
-        return [_video(path, name, probe(path, name), settings, notify, timeline)]
+        video = probe(path, name, is_sealed=file.is_sealed)
+        return [_video(path, name, video, settings, notify, timeline)]
     if refusal := next((text for mark, text in _DOCUMENTS.items() if head.startswith(mark)), None):
         raise AnimDitherError(f"{name}: {refusal}")
 
-    return _open_pictures(path, name, head, settings, notify, timeline)
+    return _open_pictures(file, head, settings, notify, timeline)
 
 
 def mention_no_layers(settings: Settings, notify: Notify) -> None:
@@ -119,9 +127,10 @@ def _animations(
 
 
 def _open_pictures(
-    path: Path, name: str, head: bytes, settings: Settings, notify: Notify, timeline: Timeline
+    file: InputFile, head: bytes, settings: Settings, notify: Notify, timeline: Timeline
 ) -> list[Clip] | list[Still]:
     """Pillow reads what it can read rightly. ffmpeg gets the rest, which may prove a video."""
+    path, name = file.path, file.name
     is_named_image = path.suffix.lower() in IMAGE_SUFFIXES
     is_stream = extras.is_picture_stream(path, head)
     if is_stream and is_named_image:
@@ -132,7 +141,7 @@ def _open_pictures(
         image = open_image(path, name, head, notify, settings.keep_indices)
     if image is None:
         demuxer = next((known for mark, known in _DEMUXERS.items() if head.startswith(mark)), None)
-        video = probe(path, name, may_be_still=True, demuxer=demuxer)
+        video = probe(path, name, may_be_still=True, demuxer=demuxer, is_sealed=file.is_sealed)
         if not (video.is_single and (video.is_picture_stream or head[4:8] == b"ftyp")):
             clip = _video(path, name, video, settings, notify, timeline)
             return [replace(clip, plays=plays or 0)]

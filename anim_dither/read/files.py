@@ -4,8 +4,8 @@ import itertools
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import IO, NamedTuple
+from pathlib import Path, PurePath
+from typing import IO, NamedTuple, TypeAlias
 
 from anim_dither.edit.geometry import reframe
 from anim_dither.edit.passes import Frames
@@ -18,12 +18,15 @@ from anim_dither.read.image.extras import embedded_video_start
 from anim_dither.read.image.opener import Still
 from anim_dither.read.paths import StreamCopy, expand, list_folder, natural_order
 from anim_dither.read.stills import open_rows, open_stills
-from anim_dither.read.streams import InputFile, as_file
+from anim_dither.read.streams import InputFile, SealedFile, as_file
 from anim_dither.runtime.report import Notify
+
+_Name: TypeAlias = str | SealedFile | IO[bytes]
+_NUMBERING = "0123456789 _-.()"
 
 
 def open_files(
-    names: list[str | IO[bytes]],
+    names: list[_Name],
     settings: Settings,
     notify: Notify,
     outputs: list[Path],
@@ -40,11 +43,11 @@ class _Group(NamedTuple):
     """A folder's files, a glob's, or files that were named one after another."""
 
     title: str | None
-    names: list[str | IO[bytes]]
+    names: list[_Name]
     is_folder: bool = False
 
 
-def _grouped(names: Sequence[str | IO[bytes]], outputs: list[Path], notify: Notify) -> list[_Group]:
+def _grouped(names: Sequence[_Name], outputs: list[Path], notify: Notify) -> list[_Group]:
     groups: list[_Group] = []
     for name in names:
         if name == "":
@@ -81,7 +84,7 @@ def _open_group(
     copies = {file.path: file.copy for file in files if file.copy}
     parts: list[Clip | Still] = []
     for file in files:
-        parts += open_file(file.path, file.name, settings, notify, timeline)
+        parts += open_file(file, settings, notify, timeline)
     if group.is_folder and any(isinstance(part, Still) for part in parts):
         for part in parts:
             if isinstance(part, Clip):
@@ -93,7 +96,18 @@ def _open_group(
         if stills := [part for part in neighbours if isinstance(part, Still)]:
             clips = _from_stills(group.title, stills, settings, notify)
         for clip in clips:
-            yield _keeping(copies, clip) if copies else clip
+            titled = _titled(clip, files) if timeline is Timeline.APART else clip
+            yield _keeping(copies, titled) if copies else titled
+
+
+def _titled(clip: Clip, files: list[InputFile]) -> Clip:
+    """An atlas calls an animation after its path, and a sealed file's path says nothing."""
+    own = set(clip.files)
+    stems = [PurePath(file.name).stem for file in files if file.is_sealed and file.path in own]
+    if clip.title or not stems:
+        return clip
+    shared = os.path.commonprefix(stems).rstrip(_NUMBERING) if len(stems) > 1 else stems[0]
+    return replace(clip, title=shared or "frames")
 
 
 def _motion_photo(
@@ -103,7 +117,7 @@ def _motion_photo(
     with decoding(file.name), file.path.open("rb") as photo:
         photo.seek(start)
         copy = StreamCopy(file.name, photo)
-    (clip,) = open_file(copy.path, file.name, settings, notify, timeline)
+    (clip,) = open_file(file._replace(path=copy.path), settings, notify, timeline)
     assert isinstance(clip, Clip)
     return replace(_keeping({copy.path: copy}, clip), files=() if file.copy else (file.path,))
 

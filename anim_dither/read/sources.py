@@ -20,6 +20,7 @@ from anim_dither.read import memory
 from anim_dither.read.applied import was_read
 from anim_dither.read.detect import Timeline, mention_no_layers
 from anim_dither.read.files import open_files
+from anim_dither.read.streams import SealedFile
 from anim_dither.read.user_clips import checked_clip, open_frames
 from anim_dither.runtime.report import Notify
 
@@ -87,9 +88,11 @@ def _is_file(item: object) -> bool:
     return isinstance(item, str | os.PathLike | bytes | bytearray) or hasattr(item, "read")
 
 
-def _file(item: Any) -> str | IO[bytes]:
+def _file(item: Any) -> str | SealedFile | IO[bytes]:
     if not _is_file(item):
         raise AnimDitherError("paths and pictures cannot be mixed; give only one kind")
+    if isinstance(item, SealedFile):
+        return item
     if isinstance(item, str | os.PathLike):
         return os.fsdecode(item)
     return io.BytesIO(item) if isinstance(item, bytes | bytearray) else item

@@ -3,6 +3,7 @@
 import io
 import os
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, BinaryIO, NamedTuple, cast
 
@@ -14,16 +15,33 @@ _STANDARD_INPUT = "standard input"
 _NAMELESS = "the file object"
 
 
+@dataclass(frozen=True)
+class SealedFile:
+    """A file from elsewhere, such as an upload. Reading it opens no other file and no address.
+
+    Its `name` is only text, for messages and titles.
+    """
+
+    path: Path
+    name: str
+
+    def __fspath__(self) -> str:
+        return str(self.path)
+
+
 class InputFile(NamedTuple):
     """Where an input's bytes are, and what messages call it. Keep `copy` while reading `path`."""
 
     path: Path
     name: str
     copy: StreamCopy | None = None
+    is_sealed: bool = False
 
 
-def as_file(item: str | IO[bytes]) -> InputFile:
+def as_file(item: str | SealedFile | IO[bytes]) -> InputFile:
     """A file that readers can seek in and read again."""
+    if isinstance(item, SealedFile):
+        return InputFile(item.path, item.name, is_sealed=True)
     if not isinstance(item, str):
         return _from_file_object(item)
     if item == "-":

@@ -66,7 +66,7 @@ def open_aseprite(path: Path, name: str, settings: Settings, notify: Notify) -> 
             plays,
             expected_frames=len(numbers),
             files=(path,),
-            title=title or path.stem,
+            title=title or Path(name).stem,
             pivot=pivot,
             table=table,
         )

@@ -24,6 +24,13 @@ _PREMULTIPLIED_CODECS = {"exr", "svg"}
 _ALPHA_FORMAT = re.compile(r"yuva|gbrap|ya\d|pal8|rgba|bgra|argb|abgr|ayuv|vuya")
 _ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}  # ffmpeg's own decoders drop the alpha.
 _USUAL_FPS = Fraction(25)  # What ffmpeg assumes of a stream that does not say.
+# The formats that open nothing but their own file, unlike playlists, concat scripts and SVG.
+_PICTURES = "bmp dds dpx exr hdr j2k jpeg jpegxl pam pbm pcx pfm pgm png ppm psd qoi sgi tiff webp"
+_SELF_CONTAINED = (
+    *("mov", "matroska", "avi", "flv", "ogg", "asf", "mpeg", "mpegts", "mxf", "nut", "rm", "dv"),
+    *("ivf", "yuv4mpegpipe", "h264", "hevc", "m4v", "mpegvideo", "obu", "mjpeg", "bink", "smk"),
+    *("gif", "apng", "jpegxl_anim", *(f"{picture}_pipe" for picture in _PICTURES.split())),
+)
 
 
 class Stream(NamedTuple):
@@ -101,9 +108,15 @@ def probe(
     may_be_still: bool = False,
     demuxer: str | None = None,
     stream: str = _FIRST_STREAM,
+    is_sealed: bool = False,
 ) -> Video:
-    """One launch of ffmpeg, for nearly every file. Without a `demuxer`, it finds out the format."""
-    look = partial(_first_frames, path, name, demuxer, 2 if may_be_still else 1)
+    """One launch of ffmpeg, for nearly every file. Without a `demuxer`, it finds out the format.
+
+    If the file `is_sealed`, ffmpeg stops before it reads a format that could name other files.
+    """
+    formats = ["-f", demuxer] if demuxer else []
+    formats += ["-format_whitelist", ",".join(_SELF_CONTAINED)] if is_sealed else []
+    look = partial(_first_frames, path, name, formats, 2 if may_be_still else 1)
     try:
         log = look(stream)
     except CannotStartError:
@@ -126,9 +139,9 @@ def probe(
     return video
 
 
-def _first_frames(path: Path, name: str, demuxer: str | None, count: int, stream: str) -> Log:
+def _first_frames(path: Path, name: str, formats: list[str], count: int, stream: str) -> Log:
     output = ["-vf", LOG_STAMPS, "-frames:v", str(count), "-f", "null"]
-    before = ["-copyts", "-threads", "1", *(["-f", demuxer] if demuxer else [])]
+    before = ["-copyts", "-threads", "1", *formats]
     with Ffmpeg(path, name, stream, before, output) as run:
         run.finish()
     return run.log

@@ -9,6 +9,10 @@ from anim_dither.read.video.ffmpeg_log import Log
 from anim_dither.runtime.ffmpeg import GET_FFMPEG
 
 TEXT_FORMATS = {"tty", "bin", "xbin", "adf", "idf"}  # ffmpeg would draw any .txt as a terminal.
+MAY_NAME_OTHERS = (
+    "this kind of file may lead to other files, so it is not taken as an upload; "
+    "name it on the command line"
+)
 
 _EXPORT = "export it as an H.264 MP4 or as PNG frames"
 _NOT_HANDLED = re.compile(
@@ -23,6 +27,8 @@ def why_unreadable(container: str, log: Log) -> str:
     header, complaint = "\n".join(log.header), log.complaint or ""
     if not (container or complaint):
         return f"ffmpeg stopped without a word; {GET_FFMPEG}"
+    if "Format not on whitelist" in complaint:
+        return MAY_NAME_OTHERS
     if "whitelist" in complaint:
         return "it points to something that is not a local file; download the video first"
     if "moov atom" in complaint:
