@@ -28,6 +28,7 @@ def screenshot(address: str) -> bytes:
         page.goto(address)
         page.wait_for_selector("body[data-state=ready]", timeout=300_000)
         page.wait_for_load_state("networkidle")  # The thumbnails.
+        page.keyboard.press("+")
         for _ in range(STEPS):
             page.keyboard.press("ArrowRight")
         return page.screenshot()

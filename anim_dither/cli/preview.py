@@ -1,4 +1,4 @@
-"""`anim-dither preview INPUT`."""
+"""`anim-dither preview [INPUT]`."""
 
 import os
 import threading
@@ -13,21 +13,23 @@ from anim_dither.errors import SettingsError
 from anim_dither.options import parsers
 from anim_dither.options.settings import OPTIONS
 
-_USAGE = "anim-dither preview INPUT... [--port N] [--no-browser] [options]"
+_USAGE = "anim-dither preview [INPUT...] [--port N] [--no-browser] [options]"
 
 _DESCRIPTION = """\
 Choose the crop, range, palette and dither by eye, on a local page that shows
-the real result and its command. Options given here are the starting values."""
+the real result and its command. Options given here are the starting values.
+Without an input, the page asks for a file."""
 
 _EXAMPLES = """\
 examples:
+  anim-dither preview
   anim-dither preview clip.mp4 --width 480
   anim-dither preview knight.aseprite --scale 4 --port 8000 --no-browser"""
 
 
 def preview_command(arguments: Sequence[str]) -> None:
     parser = Parser(_USAGE, _DESCRIPTION, _EXAMPLES, GROUPS, has_json=False)
-    parser.add_argument("inputs", nargs="+", metavar="INPUT", help="as for a conversion")
+    parser.add_argument("inputs", nargs="*", metavar="INPUT", help="as for a conversion")
     parser.add_argument("-o", "--output", help="the download's name; nothing is written here")
     parser.add_argument("--port", metavar="N", help="default: a free one")
     parser.add_argument("--no-browser", action="store_true", help="only print the address")
@@ -46,7 +48,7 @@ def preview_command(arguments: Sequence[str]) -> None:
     values = {
         name: one for name, one in vars(parsed).items() if name in OPTIONS and one is not None
     }
-    stem = "out" if parsed.inputs[0] == "-" else stem_of(parsed.inputs[0]) or "out"
+    stem = "".join(stem_of(name) for name in parsed.inputs[:1] if name != "-") or "out"
     form = Form(parsed.inputs, parsed.output or stem, bool(parsed.output), values)
     with serving(form, port, explained) as server:
         print_result(server.address)

@@ -2,9 +2,11 @@
 
 import shutil
 import zipfile
+from bisect import bisect_right
 from collections.abc import Iterator
 from contextlib import closing
 from fractions import Fraction
+from itertools import accumulate
 from pathlib import Path
 from tempfile import mkdtemp
 
@@ -17,6 +19,7 @@ from anim_dither.preview.footage import Footage
 from anim_dither.read import Source, read_clip
 
 _CHUNK_BYTES = 2**22
+_ROUNDING = Fraction(1, 100)  # No format moves a frame's time further.
 
 
 class Encoded:
@@ -40,25 +43,35 @@ class Encoded:
         shutil.rmtree(self._root, ignore_errors=True)
 
     def send_film(self, footage: Footage, stage: str, channel: Channel) -> None:
-        """Each source frame, and what the file shows halfway through it, if that is new."""
+        """Each frame of the file, with the source as it begins and its times in the input."""
         channel.send("film")
         played = read_clip(self._path, Settings(), lambda _: None)
         source_size = footage.frames[0].pixels.shape[:2]
-        now = shown_until = Fraction(0)
+        ends = list(accumulate(frame.duration for frame in footage.frames))
+
+        def showing(time: Fraction) -> int:
+            """The source's frame from this time on. The file has rounded it, maybe downward."""
+            number = min(bisect_right(ends, time), len(ends) - 1)
+            slack = min(footage.frames[number].duration / 2, _ROUNDING)
+            return number + (ends[number] - time <= slack)
+
+        now, last = Fraction(0), len(ends) - 1
         with closing(iter(played)) as results:
-            for frame, time in zip(footage.frames, footage.times, strict=True):
-                newest = None
-                while shown_until <= now + frame.duration / 2 and (result := next(results, None)):
-                    newest, shown_until = result, shown_until + result.duration
-                if newest:
-                    # Without the enlarging, and the edge that a video adds to an odd side.
-                    pixels = newest.pixels[:: self._scale, :: self._scale]
-                    channel.send_picture("result", pixels[: source_size[0], : source_size[1]])
+            for result in results:
+                first, now = min(showing(now), last), now + result.duration
+                covered = footage.times[first : max(showing(now), first + 1)]
+                # Without the enlarging, and the edge that a video adds to an odd side.
+                pixels = result.pixels[:: self._scale, :: self._scale]
+                channel.send_picture("result", pixels[: source_size[0], : source_size[1]])
                 channel.send_picture(
-                    "source", frame.pixels, duration=float(frame.duration), time=float(time)
+                    "source",
+                    footage.frames[first].pixels,
+                    duration=float(result.duration),
+                    time=float(min(begins for begins, _ in covered)),
+                    until=float(max(until for _, until in covered)),
                 )
-                now += frame.duration
-        channel.send("show", stage=stage, colors=self.colors)
+        is_part = footage.share < 1
+        channel.send("show", stage=stage, colors=self.colors, scale=self._scale, isPart=is_part)
 
     def send_sheet(self, channel: Channel) -> None:
         """The picture of a sprite sheet, or of its first page."""

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import accumulate, islice
+from itertools import accumulate, islice, pairwise
+from operator import itemgetter
 
 from anim_dither.edit.geometry import cropped_size, fitted_size
 from anim_dither.model.clip import Clip, Frame
@@ -44,8 +45,9 @@ class Span:
         self.rate = settings.fps / speed if settings.fps and survey.timed else survey.rate
         self.start = settings.start or Fraction(0)
         self.end = max(min(settings.end or survey.length, survey.length), self.start + _NUDGE)
-        part = cropped_size(self.inputs[0], survey.size, settings.crop)
-        self.area = math.prod(fitted_size(self.inputs[0], part, settings.width, settings.height))
+        part = cropped_size(survey.name, survey.size, settings.crop)
+        fitted = fitted_size(survey.name, part, settings.width, settings.height)
+        self.area = math.prod(settings.exact_size or fitted)
         self.frames = math.ceil((self.end - self.start) * self.rate)
         self.pixels = self.area * self.frames * (2 if settings.bounce else 1)
         wanted = min(math.ceil(_EXCERPT_SECONDS * speed * self.rate), _EXCERPT_FRAMES)
@@ -54,7 +56,7 @@ class Span:
         )
 
     def inside(self, at: float) -> Fraction:
-        latest = max(self.end - 1 / self.rate / 2, self.start)
+        latest = max(self.end - _NUDGE, self.start)
         return min(max(Fraction(at).limit_denominator(10**6) + _NUDGE, self.start), latest)
 
     def window(self, at: Fraction, count: int) -> tuple[Fraction, Fraction]:
@@ -66,12 +68,15 @@ class Span:
 
 @dataclass(frozen=True)
 class Footage:
-    """Frames in playing order, each with its time in the input. They are a `share` of the range."""
+    """Frames in playing order, which are a `share` of the range.
+
+    `times` say when each begins and ends in the input.
+    """
 
     span: Span
     read: Clip
     frames: Sequence[Frame]
-    times: Sequence[Fraction]
+    times: Sequence[tuple[Fraction, Fraction]]
     window: tuple[Fraction, Fraction]
     share: Fraction
     notices: Sequence[str]
@@ -98,7 +103,9 @@ class Footage:
     def part(self, at: Fraction, count: int) -> "Footage":
         """So many frames from the one that shows at this time, or the last so many."""
         ordered = sorted(self.times)
-        showing = self.times.index(ordered[max(bisect_right(ordered, at) - 1, 0)])
+        showing = self.times.index(
+            ordered[max(bisect_right(ordered, at, key=itemgetter(0)) - 1, 0)]
+        )
         first = max(min(showing, len(self.frames) - count), 0)
         frames, times = self.frames[first : first + count], self.times[first : first + count]
         share = self.share * len(frames) / len(self.frames)
@@ -124,19 +131,23 @@ def read_footage(span: Span, at: Fraction, count: int, watcher: Watcher) -> Foot
     share = (end - start) / (span.end - span.start)
     if len(frames) == most:
         share = min(share, Fraction(most, most + 1))
-    times = _input_times(frames, window, settings)
+    timed = frames
+    if settings.delays:  # They have replaced the input's durations.
+        plain = read_clip(span.inputs, replace(settings, delays=None), lambda _: None)
+        with closing(iter(watcher.track(plain, "reading"))) as source:
+            timed = list(islice(source, most))
+    times = _input_times([frame.duration for frame in timed], window, settings)
     return Footage(span, read, frames, times, window, share, notices)
 
 
 def _input_times(
-    frames: Sequence[Frame], window: tuple[Fraction, Fraction], settings: Settings
-) -> list[Fraction]:
-    """Undoes the time options."""
-    durations = [frame.duration for frame in frames]
-    if settings.bounce:
-        durations = durations[: max(len(frames) // 2 + 1, min(len(frames), 2))]
-    durations[-1] = max(durations[-1] - (settings.end_hold or 0), _NUDGE)
+    played: list[Fraction], window: tuple[Fraction, Fraction], settings: Settings
+) -> list[tuple[Fraction, Fraction]]:
+    """Undoes the time options, given the frames' durations."""
+    count = len(played)
+    once = played[: max(count // 2 + 1, min(count, 2)) if settings.bounce else count]
+    once[-1] = max(once[-1] - (settings.end_hold or 0), _NUDGE)
     order = -1 if settings.reverse else 1
-    *begins, total = accumulate(durations[::order], initial=Fraction(0))
-    times = [window[0] + (window[1] - window[0]) * time / total for time in begins][::order]
-    return (times + times[-2:0:-1])[: len(frames)]
+    durations = (duration * (settings.speed or 1) for duration in once[::order])
+    times = list(pairwise(accumulate(durations, initial=window[0])))[::order]
+    return (times + times[-2:0:-1])[:count]

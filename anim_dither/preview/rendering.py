@@ -1,6 +1,6 @@
 """The answer to a change: the current frame, then an excerpt, then the whole clip."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -19,6 +19,7 @@ from anim_dither.preview.footage import (
     timeless,
 )
 from anim_dither.preview.form import Choice
+from anim_dither.preview.survey import Inputs
 
 _OPENING_FRAMES = 15  # These play first, since some dithers and formats are slow.
 _UNASKED_PIXELS = 200_000_000  # A larger clip would keep the machine busy, and waits for Save.
@@ -32,7 +33,7 @@ class Renderer:
 
     def __init__(
         self,
-        inputs: Sequence[str],
+        inputs: Inputs,
         folder: Path,
         tell: Callable[[Iterable[str], Choice, Channel], None],
     ) -> None:

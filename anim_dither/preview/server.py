@@ -1,9 +1,11 @@
 """The HTTP side: who is let in, and which request goes where."""
 
 import gc
+import io
 import json
 import os
 import secrets
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from http import HTTPStatus
@@ -19,9 +21,10 @@ from anim_dither.preview import page
 from anim_dither.preview.channel import CancelledError, Channel
 from anim_dither.preview.form import Form, Values
 from anim_dither.preview.session import Session
+from anim_dither.preview.uploads import MOST_UPLOAD_BYTES, Body
 
 _LOOPBACK = "127.0.0.1"
-MOST_REQUEST_BYTES = 2**16  # Every option at once takes about one kB.
+MOST_REQUEST_BYTES = 2**16  # Every option at once takes a few kB.
 _SILENCE_SECONDS = 60  # A connection that neither sends nor reads for so long is dropped.
 
 
@@ -77,18 +80,25 @@ class _Handler(BaseHTTPRequestHandler):
         if (path := self._admitted_path()) == "/":
             nonce = secrets.token_urlsafe()
             self._begin("text/html; charset=utf-8", nonce)
-            self.wfile.write(page.render(self.server.session.form.describe(), nonce))
+            self.wfile.write(page.render(self.server.session.describe(), nonce))
         elif path is not None:
             self.send_error(HTTPStatus.NOT_FOUND)
 
     def do_POST(self) -> None:
-        length, session = self.headers.get("Content-Length", ""), self.server.session
-        is_small = length.isdecimal() and len(length) < 10 and int(length) <= MOST_REQUEST_BYTES
+        stated, session = self.headers.get("Content-Length", ""), self.server.session
+        length = int(stated) if stated.isdecimal() and len(stated) < 20 else sys.maxsize
+        is_small = length <= MOST_REQUEST_BYTES
         # Read even if it is refused: closing on unread bytes would lose our answer.
-        body = self.rfile.read(int(length)) if is_small else b""
+        body = self.rfile.read(length) if is_small else b""
         if (path := self._admitted_path()) is None:
             return
-        if not is_small:
+        channel = Channel(self.connection, session.stopping)
+        if path == "/upload" and length <= MOST_UPLOAD_BYTES:
+            self._begin("application/octet-stream")
+            session.upload(
+                Body((io.BytesIO(body) if is_small else self.rfile).read, length), channel
+            )
+        elif not is_small:
             self.send_error(HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
         elif not (task := session.tasks.get(path.removeprefix("/"))):
             self.send_error(HTTPStatus.NOT_FOUND)
@@ -96,7 +106,7 @@ class _Handler(BaseHTTPRequestHandler):
             self.send_error(HTTPStatus.BAD_REQUEST)
         else:
             self._begin("application/octet-stream")
-            session.answer(task, *request, Channel(self.connection, session.stopping))
+            session.answer(task, *request, channel)
 
     def _admitted_path(self) -> str | None:
         """None once refused. A foreign `Host` is a site that has pointed its name at us."""
@@ -128,10 +138,10 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
 
 
-def _parsed(body: bytes) -> tuple[Values, float] | None:
-    """The options, and the time of the input that the page shows."""
+def _parsed(body: bytes) -> tuple[Values, float, str] | None:
+    """The options, the time that the page shows, and the key of the subject that it shows."""
     with suppress(ValueError, RecursionError):
-        match json.loads(body):
+        match request := json.loads(body):
             case {"values": dict(values), "at": int(at) | float(at)} if 0 <= at <= MAX_SECONDS:
-                return values, at
+                return values, at, str(request.get("subject", ""))
     return None

@@ -1,11 +1,14 @@
 """The input as a whole, before any range or crop: its size, its length, and pictures of it."""
 
+import os
 from collections.abc import Generator, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
+from itertools import accumulate
 from pathlib import Path
+from typing import TypeAlias
 
 from anim_dither.edit.passes import first_frame, size_of
 from anim_dither.errors import AnimDitherError
@@ -17,7 +20,11 @@ from anim_dither.read.aseprite.opener import is_aseprite, load_sprite
 from anim_dither.read.aseprite.sprite import layer_path
 from anim_dither.read.detect import has_own_reader, read_head
 from anim_dither.read.paths import is_image
-from anim_dither.read.video.probe import probe
+from anim_dither.read.streams import SealedFile
+from anim_dither.read.video.probe import Video, probe
+from anim_dither.read.video.timestamps import frame_times
+
+Inputs: TypeAlias = Sequence[str] | Sequence[SealedFile]
 
 _CONTENT = READ_OPTIONS - names_in("picture", "time")  # Which animation, cells or layers.
 _THUMBNAILS, _THUMBNAIL_SIDE = 16, 160
@@ -32,27 +39,48 @@ def content_of(settings: Settings, timed: bool) -> Settings:
 
 @dataclass(frozen=True)
 class Survey:
-    """`settings` read the whole. They resize only inputs that differ in size, which have to be."""
+    """`settings` read the whole. They resize only inputs that differ in size, which have to be.
 
-    inputs: Sequence[str]
+    Attributes:
+        rate: Frames a second, on average.
+        video: The input, if it is one video that states its length.
+        durations: Each frame's, if they are known without reading more.
+    """
+
+    inputs: Inputs
+    name: str
     settings: Settings
     size: tuple[int, int]
     length: Fraction
     rate: Fraction
     timed: bool
-    is_video: bool
+    video: tuple[Path, Video] | None = None
+    durations: Sequence[Fraction] = ()
 
     @cached_property
     def names(self) -> dict[str, list[str]]:
         """What the options that pick animations and layers may be."""
         animations: list[str] = []
         layers: list[str] = []
-        for name in self.inputs:
+        for name in map(os.fspath, self.inputs):
             animations += animation_names(name, self.settings)
             if (path := Path(name)).is_file() and is_aseprite(read_head(path, name), path):
                 layers += map(layer_path, load_sprite(path, name).layer_chains())
         animations, layers = (list(dict.fromkeys(names)) for names in (animations, layers))
         return {"animation": animations, "layer": layers, "hide_layer": layers}
+
+    def edges(self, watcher: Watcher) -> list[Fraction]:
+        """When each frame begins, and when the last one ends."""
+        if not self.video:
+            frames = watcher.track(self._read(_THUMBNAIL_SIDE), "reading")
+            durations = self.durations or (frame.duration for frame in frames)
+            return list(accumulate(durations, initial=Fraction(0)))
+        edges = {Fraction(0), self.length}
+        with closing(frame_times(self.video[0], self.name, self.video[1])) as times:
+            for time in times:
+                watcher.stage("listing the frames")
+                edges.add(min(max(time, Fraction(0)), self.length))
+        return sorted(edges)
 
     def picture(self, at: Fraction, side: int) -> Pixels:
         """What shows at this time, no larger than `side`."""
@@ -61,7 +89,7 @@ class Survey:
     def thumbnails(self, watcher: Watcher) -> Generator[tuple[Fraction, Pixels], None, None]:
         """Evenly spaced, each with its time."""
         times = [self.length * (2 * n + 1) / (2 * _THUMBNAILS) for n in range(_THUMBNAILS)]
-        if self.is_video and self.length > _WORTH_SEEKING:
+        if self.video and self.length > _WORTH_SEEKING:
             for at in times[::4] + times[2::4] + times[1::2]:  # A rough strip first.
                 watcher.stage("seeking")
                 yield at, self.picture(at, _THUMBNAIL_SIDE)
@@ -80,7 +108,7 @@ class Survey:
         return read_clip(self.inputs, settings, lambda _: None)
 
 
-def open_whole(inputs: Sequence[str], given: Settings) -> tuple[Clip, Settings]:
+def open_whole(inputs: Inputs, given: Settings) -> tuple[Clip, Settings]:
     settings = content_of(given, timed=True)
     try:
         clip = read_clip(inputs, settings, lambda _: None)
@@ -95,32 +123,35 @@ def open_whole(inputs: Sequence[str], given: Settings) -> tuple[Clip, Settings]:
     return clip, settings
 
 
-def survey(inputs: Sequence[str], given: Settings, watcher: Watcher) -> Survey:
+def survey(inputs: Inputs, given: Settings, watcher: Watcher) -> Survey:
     """Only an input that does not state its length is read to the end."""
     clip, settings = open_whole(inputs, given)
     count = clip.expected_frames
-    if count and clip.timed and (stated := _stated(clip.files)):
-        (size, length), is_video = stated, len(clip.files) == 1
-        if not is_video:
-            size = size_of(first_frame(clip).pixels)
-        return Survey(inputs, settings, size, length, count / length, clip.timed, is_video)
+    found = partial(Survey, inputs, clip.name, settings, timed=clip.timed)
+    is_sealed = isinstance(inputs[0], SealedFile)
+    if count and clip.timed and (videos := _of_stated_length(clip.files, is_sealed)):
+        length = sum(map(_length, videos), Fraction())
+        if len(videos) == 1:
+            return found(videos[0].size, length, videos[0].fps, video=(clip.files[0], videos[0]))
+        return found(size_of(first_frame(clip).pixels), length, count / length)
     first = first_frame(clip)
     if count and not clip.timed:
-        length = count * first.duration
+        durations = [first.duration] * count
     else:
         durations = [frame.duration for frame in watcher.track(clip, "measuring the length")]
-        count, length = len(durations), sum(durations, Fraction())
-    return Survey(
-        inputs, settings, size_of(first.pixels), length, count / length, clip.timed, False
-    )
+    length = sum(durations, Fraction())
+    return found(size_of(first.pixels), length, len(durations) / length, durations=durations)
 
 
-def _stated(files: Sequence[Path]) -> tuple[tuple[int, int], Fraction] | None:
-    """For videos, the first one's size and the length of all."""
-    if files and not any(is_image(str(file)) or has_own_reader(file, str(file)) for file in files):
+def _of_stated_length(files: Sequence[Path], is_sealed: bool) -> list[Video]:
+    """All the files as videos, or none."""
+    if not any(is_image(str(file)) or has_own_reader(file, str(file)) for file in files):
         with suppress(AnimDitherError):
-            videos = [probe(file, str(file)) for file in files]
-            lengths = [video.length or video.rough_length or Fraction() for video in videos]
-            if all(lengths):
-                return videos[0].size, sum(lengths, Fraction())
-    return None
+            videos = [probe(file, str(file), is_sealed=is_sealed) for file in files]
+            if all(map(_length, videos)):
+                return videos
+    return []
+
+
+def _length(video: Video) -> Fraction:
+    return video.length or video.rough_length or Fraction()

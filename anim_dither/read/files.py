@@ -103,11 +103,16 @@ def _open_group(
 def _titled(clip: Clip, files: list[InputFile]) -> Clip:
     """An atlas calls an animation after its path, and a sealed file's path says nothing."""
     own = set(clip.files)
-    stems = [PurePath(file.name).stem for file in files if file.is_sealed and file.path in own]
-    if clip.title or not stems:
-        return clip
-    shared = os.path.commonprefix(stems).rstrip(_NUMBERING) if len(stems) > 1 else stems[0]
-    return replace(clip, title=shared or "frames")
+    names = [file.name for file in files if file.is_sealed and file.path in own]
+    return replace(clip, title=shared_stem(names)) if names and not clip.title else clip
+
+
+def shared_stem(names: Sequence[str]) -> str:
+    """`walk` for `walk.gif`, and for `walk_1.png` with `walk_2.png`."""
+    stems = {PurePath(name).stem for name in names}
+    if len(stems) > 1:
+        stems = {stem.rstrip(_NUMBERING) for stem in stems}
+    return stems.pop() if len(stems) == 1 and all(stems) else "frames"
 
 
 def _motion_photo(

@@ -10,8 +10,10 @@ from numpy.testing import assert_array_equal
 from PIL import Image
 
 from anim_dither import compare, convert, read_clip
+from tests.clips import panning
 from tests.dither.pictures import PICO8
 from tests.lab.scenes import HEIGHT, WIDTH, changes, decoded, run, save_stills, sliding_square
+from tests.screens import beside_an_img
 
 CANVASES = """selector => [...document.querySelectorAll(selector)].map(canvas =>
     [...canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data])"""
@@ -187,3 +189,16 @@ def test_an_own_codec_is_a_row_with_what_its_decoder_shows(visit, tmp_path):
     assert theirs[3] == "1,234"
     page.locator("#bytes polyline").first.wait_for(state="attached")
     assert [page.locator(f"#{plot} polyline").count() for plot in ("bytes", "changes")] == [1, 2]
+
+
+def test_unless_zoomed_in_a_picture_looks_as_in_an_img(chromium, tmp_path):
+    still, options = panning(1, 120, 120), {"palette": "bw", "quality": 100}
+    compare(still, tmp_path / "page.html", variants=["bayer"], **options)
+    convert(still, tmp_path / "a.gif", dither="bayer", **options)
+    with chromium.new_context(device_scale_factor=2) as context:
+        page = context.new_page()
+        page.goto((tmp_path / "page.html").as_uri())
+        canvas = page.locator("#animations canvas").nth(1)
+        screen, expected = beside_an_img(canvas, tmp_path / "a.gif")
+    assert len(np.unique(expected[4:-4, 4:-4])) > 2
+    assert_array_equal(screen[4:-4, 4:-4], expected[4:-4, 4:-4])

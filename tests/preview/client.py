@@ -19,7 +19,25 @@ def request(address, path="/", body=None, query=None, **headers):
 
 
 def messages(address, task="render", at=0, **values):
-    with closing(request(address, f"/{task}", json.dumps({"values": values, "at": at}))) as answer:
+    return _answers(address, task, json.dumps({"values": values, "at": at}))
+
+
+def upload_body(files, **values):
+    """`files` are names with their bytes."""
+    listed = [[name, len(data)] for name, data in files.items()]
+    header = json.dumps({"files": listed, "values": values, "isPalette": False}).encode()
+    return b"".join([struct.pack(">I", len(header)), header, *files.values()])
+
+
+def upload(address, files, **values):
+    """The first answer. A body that is given as bytes is sent as it is."""
+    body = files if isinstance(files, bytes) else upload_body(files, **values)
+    first, _ = _answers(address, "upload", body)
+    return first
+
+
+def _answers(address, task, body):
+    with closing(request(address, f"/{task}", body)) as answer:
         while lengths := answer.read(8):
             header, payload = map(answer.read, struct.unpack(">II", lengths))
             yield json.loads(header) | {"payload": payload}

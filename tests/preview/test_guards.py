@@ -29,7 +29,9 @@ def test_it_listens_on_the_loopback_alone_with_a_token_of_its_own(serve):
     assert status(one.address, query=f"token={other.token}") == 403
 
 
-@pytest.mark.parametrize(("path", "body"), [("/", None), ("/render", BODY), ("/save", BODY)])
+@pytest.mark.parametrize(
+    ("path", "body"), [("/", None), ("/render", BODY), ("/save", BODY), ("/upload", BODY)]
+)
 def test_a_request_without_the_token_or_from_elsewhere_is_refused(serve, path, body):
     server = serve()
     port = server.server_address[1]
@@ -56,12 +58,12 @@ def test_a_request_must_be_small_and_well_formed(serve):
 
 
 def test_the_page_can_read_no_file_but_those_on_the_command_line(serve):
-    for name in ("given.hex", "private.hex"):
+    for name in ("given.hex", "private.hex", "#000,#fff"):
         Path(name).write_text("123456\nabcdef\n")
     address = serve(palette="given.hex").address
     for path in ("/private.hex", "/../private.hex", "/clip.png", "/page.html"):
         assert status(address, path) == 404
-    for palette in ("private.hex", "./bw", ["private.hex"]):
+    for palette in ("private.hex", "./bw", "#000,#fff", ["private.hex"]):
         answer = list(messages(address, palette=palette))
         assert [message["kind"] for message in answer] == ["error", "done"]
         assert answer[0]["message"]["option"] == "palette"

@@ -2,7 +2,6 @@
 
 import io
 import os
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -12,49 +11,11 @@ from PIL import Image
 
 from anim_dither import convert
 from anim_dither.options.settings import DITHERS, OPTIONS
-from tests.cli.session import run
+from anim_dither.preview.controls import FORMAT_NOTES
+from tests.cli.session import animation
 from tests.clips import panning, shown
-
-PIXELS = "canvas => [...canvas.getContext('2d').getImageData(0, 0, 48, 48).data]"
-
-
-@pytest.fixture
-def visit(page, serve):
-    """Opens a preview, paused. It may ask no other server, and log no error."""
-    problems = []
-    page.on("pageerror", lambda error: problems.append(error))
-    page.on("console", lambda message: message.type != "error" or problems.append(message.text))
-    page.set_default_timeout(300_000)  # The first picture may have to compile.
-    page.emulate_media(reduced_motion="reduce")
-
-    def open_page(*inputs, **values):
-        address = serve(*inputs, **values).address
-        own = address.partition("?")[0]
-        page.on("request", lambda sent: own in sent.url or problems.append(sent.url))
-        page.goto(address)
-        return settled(page)
-
-    yield open_page
-    assert problems == []
-
-
-def settled(page, state="ready"):
-    page.wait_for_selector("body:is([data-state=ready], [data-state=failed])")
-    assert page.get_attribute("body", "data-state") == state
-    return page
-
-
-def drag(page, selector, across, down=0):
-    box = page.locator(selector).bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
-    page.mouse.down()
-    page.mouse.move(x + across, y + down, steps=2)
-    page.mouse.up()
-
-
-def pixels(page, selector):
-    return np.reshape(page.eval_on_selector(selector, PIXELS), (48, 48, 4))
+from tests.preview.browsing import command, drag, pixels, press, saved, settled
+from tests.screens import beside_an_img, screenshot
 
 
 def test_what_is_dragged_and_chosen_saves_as_the_copied_command_does(visit, capsys):
@@ -71,20 +32,17 @@ def test_what_is_dragged_and_chosen_saves_as_the_copied_command_does(visit, caps
     page.select_option("#shell", "bash, zsh")
     page.click("[data-copies=command]")
     page.wait_for_selector("text=Copied")
-    command = page.evaluate("navigator.clipboard.readText()")
-    assert command == (
-        "anim-dither clip.png --crop 30x20+5+7 --start 0.2 --end 0.7 --palette pico8 "
-        "--dither bayer -o out.gif"
-    )
-    assert page.locator("#swatches i").count() == 16
-    assert page.is_hidden("#estimate")
-
-    with page.expect_download() as saving:
-        page.click("#save")
-    assert run(capsys, *shlex.split(command)[1:])[0] == 0
     assert (
-        Path(saving.value.path()).read_bytes() == Path(saving.value.suggested_filename).read_bytes()
+        page.evaluate("navigator.clipboard.readText()")
+        == command(page)
+        == (
+            "anim-dither clip.png --crop 30x20+5+7 --start 0.2 --end 0.7 --palette pico8 "
+            "--dither bayer -o out.gif"
+        )
     )
+    assert page.locator("#swatches button").count() == 16
+    assert page.is_hidden("#estimate")
+    saved(page, capsys)
 
 
 def test_keys_step_wipe_zoom_trim_and_crop(visit):
@@ -96,8 +54,8 @@ def test_keys_step_wipe_zoom_trim_and_crop(visit):
     page.press("#wipe", "ArrowLeft")
     page.select_option("#zoom", "4")
     picture = Image.open(io.BytesIO(page.locator("#result").screenshot())).convert("RGBA")
-    screen = np.asarray(picture)[128:]  # Below the labels and the wipe's knob.
-    enlarged = np.array([source[2], result[2]]).repeat(4, axis=1).repeat(4, axis=2)[:, 128:]
+    screen = np.asarray(picture)[:160]  # Above the knob of the wipe.
+    enlarged = np.array([source[2], result[2]]).repeat(4, axis=1).repeat(4, axis=2)[:, :160]
     assert_array_equal(screen[:, :82], enlarged[0, :, :82])
     assert_array_equal(screen[:, 90:], enlarged[1, :, 90:])
 
@@ -155,6 +113,144 @@ def test_a_sprites_names_stay_text_and_pick_its_animations(visit):
     page.get_by_label(name).check()
     assert settled(page).text_content("#counter") == "1 / 2"
     assert repr(name) in page.text_content("#python")
-    page.check("[name=view][value=sheet]")
     page.wait_for_selector("#sheet[width]")
     assert page.locator("img").count() == 1
+
+
+def test_the_main_controls_save_as_the_command_does(visit, capsys):
+    page = visit(palette="pico8")
+    for name, text in {"width": "50%", "speed": "2", "scale": "2"}.items():
+        page.fill(f"#option-{name}", text)
+    for name in ("reverse", "bounce"):
+        page.check(f"#option-{name}")
+    assert settled(page).text_content("#facts").startswith("48 × 48 · 18 frames")  # noqa: RUF001
+    page.fill("#option-width", "30px")
+    page.fill("#option-height", "20")
+    page.select_option("#option-fit", "crop")
+    assert Image.open(saved(page, capsys)).size == (60, 40)
+
+
+def test_settings_outlast_a_reload_and_can_be_undone_and_reset(visit):
+    page = visit(palette="bw")
+    start = command(page)
+    page.fill("#option-width", "24")
+    page.check("[name=palette][value=pico8]")
+    changed = command(page)
+    page.reload()
+    assert command(page) == changed
+    page.focus("#option-width")
+    press(page, "ControlOrMeta+z")
+    assert "--width 24 --palette bw" in command(page)
+    assert page.is_checked("[name=palette][value=bw]")
+    press(page, "ControlOrMeta+Shift+z")
+    assert command(page) == changed
+    page.click("#reset")
+    assert (command(page), page.input_value("#option-width")) == (start, "")
+    page.click("#undo")
+    assert (command(page), page.input_value("#option-width")) == (changed, "24")
+
+
+def test_a_drag_across_the_picture_draws_a_new_box(visit):
+    page = visit(palette="bw")
+    page.check("[name=view][value=crop]")
+    pixel = page.locator("#cropping").bounding_box()["width"] / 48
+    drag(page, "#cropping", -10 * pixel, 8 * pixel)
+    assert "--crop 10x8+14+24" in command(page)
+    page.fill("#option-crop", "4x4+0+0")
+    drag(settled(page), "#cropping", 30 * pixel, -5 * pixel)
+    assert "--crop 24x5+24+19" in command(page)
+
+
+def test_after_a_click_the_keys_go_to_the_player(visit):
+    page = visit()
+    page.click("[name=palette][value=gray4]")
+    settled(page)
+    press(page, "ArrowRight")
+    assert page.text_content("#counter") == "2 / 10"
+    page.click("#option-bounce")
+    press(page, "Space")
+    assert page.text_content("#play") == "Pause"
+    assert "--bounce --palette gray4" in command(page)
+
+
+def test_slider_count_view_and_button_follow_the_choice(visit):
+    page = visit(palette="pico8", quality="30")
+    slider = page.get_by_role("slider", name="Quality")
+    page.fill("#option-quality", "45")
+    assert slider.input_value() == "45"
+    page.fill("#option-quality", "")
+    page.fill("#option-max_size", "1500")
+    summary = convert("clip.png", "a.gif", palette="pico8", max_size=1500)
+    assert summary["frames"] < 10 and summary["quality"] < 70
+    assert settled(page).text_content("#counter") == f"1 / {summary['frames']}"
+    assert f"{summary['frames']} frames" in page.text_content("#facts")
+    assert slider.input_value() == str(summary["quality"])
+
+    page.fill("#option-max_size", "")
+    for format, view, label in (("json", "sheet", "ZIP"), ("gif", "compare", "GIF")):
+        page.check(f"[name=format][value={format}]")
+        assert settled(page).get_attribute("body", "data-view") == view
+        assert page.text_content("#save") == f"Save {label}"
+        assert page.get_by_text(FORMAT_NOTES[format]).is_visible()
+
+
+def test_a_missing_input_is_reported_by_its_name(visit):
+    page = visit(palette="bw")
+    Path("clip.png").unlink()
+    page.check("[name=palette][value=pico8]")
+    assert "clip.png: no such file" in settled(page, "failed").inner_text("#messages-input")
+    animation("clip.png")
+    page.check("[name=palette][value=bw]")
+    assert not settled(page).inner_text("#messages-input")
+
+
+def test_a_pinned_result_stays_on_the_left_with_both_sizes(visit):
+    page = visit(palette="bw")
+    page.click("#pin")
+    page.check("[name=palette][value=pico8]")
+    page.fill("#option-start", "0.3")
+    settled(page).click("#forward")
+    for side, tag, palette, start in (
+        ("source", "other", "bw", 0),
+        ("result", "result", "pico8", 3),
+    ):
+        size = convert("clip.png", "a.gif", palette=palette, start=start / 10)["bytes"]
+        assert_array_equal(pixels(page, f"#{side}"), shown("a.gif", 5)[4 - start])
+        assert page.text_content(f"#{tag}-tag").endswith(f" {size / 1000:.3g} kB")
+    page.click("#pin")
+    assert_array_equal(pixels(page, "#source"), panning(10, 48, 48)[4])
+
+
+def test_a_click_picks_the_key_colour_which_shows_as_a_chequerboard(visit, capsys):
+    frame = np.full((48, 48, 3), (0, 177, 64), np.uint8)
+    frame[24:] = 4, 170, 70
+    frame[20:28, :8] = 200, 30, 30
+    Image.fromarray(frame).save("green.png")
+    page = visit("green.png")
+    page.click("#result", position={"x": 60, "y": 60}, force=True)
+    assert "--key-color" not in command(page)
+    page.click("#use-key")
+    assert "--key-color '#00b140' -o" in command(page)
+    assert (pixels(page, "#result")[..., 3] > 0).sum() == 24 * 48 + 4 * 8
+    page.fill("#option-key_tolerance", "20")
+    assert (pixels(settled(page), "#result")[..., 3] > 0).sum() == 8 * 8
+    saved(page, capsys)
+    screen = np.asarray(Image.open(io.BytesIO(page.locator("#result").screenshot())))
+    assert len(np.unique(screen[-40:-8, -40:-8, 0])) == 2
+
+
+@pytest.mark.parametrize(("density", "scale"), [(2, 1), (1.5, 2)])
+def test_unless_zoomed_in_the_result_looks_as_in_an_img(chromium, serve, density, scale):
+    Image.fromarray(panning(1, 120, 120)[0]).save("still.png")
+    convert("still.png", "a.gif", palette="bw", scale=scale)
+    with chromium.new_context(device_scale_factor=density) as context:
+        page = context.new_page()
+        page.goto(serve("still.png", palette="bw", scale=str(scale)).address)
+        settled(page).evaluate("document.getElementById('wipe').hidden = true")
+        screen, expected = beside_an_img(page.locator("#result"), "a.gif")
+        right = np.s_[4:-4, expected.shape[1] // 2 + 4 : -4]
+        assert len(np.unique(expected[right])) > 2
+        assert_array_equal(screen[right], expected[right])
+        page.select_option("#zoom", "2")
+        zoomed = screenshot(page, page.locator("#result").bounding_box())
+        assert len(np.unique(zoomed[100:200, -100:-4])) == 2

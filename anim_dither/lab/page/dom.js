@@ -15,4 +15,10 @@ function makeSvg(tag, attributes, ...children) {
   return element;
 }
 
+const SPRITE_SIDE = 100; // A smaller picture starts zoomed in, as it could hardly be seen.
+
+// At 1 or less a picture has the size of an <img>. Zoomed in, each of its pixels takes a whole
+// number of the screen's, also on a display scaled to 125%.
+const wholeZoom = (zoom) => (zoom > 1 ? Math.round(zoom * devicePixelRatio) / devicePixelRatio : zoom);
+
 const labelOf = (variant) => (variant.hold ? variant.name : `${variant.name}, no hold`);

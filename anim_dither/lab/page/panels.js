@@ -1,7 +1,7 @@
 // Pictures side by side, which all show the same part at the same zoom.
 
 const ZOOMS = [1, 2, 3, 4, 8, 16];
-const NARROWEST_PANEL = 240; // A small picture starts enlarged to about this width.
+const NARROWEST_PANEL = 240; // A sprite starts enlarged to about this width.
 const WIDEST_PANEL = 640; // A large one shows in part, so that two still fit side by side.
 
 class Panels {
@@ -12,7 +12,8 @@ class Panels {
     this.width = width;
     this.height = height;
     const side = Math.max(width, height);
-    const zoom = ZOOMS.find((factor) => factor * side >= NARROWEST_PANEL) ?? ZOOMS.at(-1);
+    const enlarging = ZOOMS.find((factor) => factor * side >= NARROWEST_PANEL) ?? ZOOMS.at(-1);
+    const zoom = side < SPRITE_SIDE ? enlarging : 1;
     this.#set("--panel-width", Math.min(Math.max(width * zoom, NARROWEST_PANEL), WIDEST_PANEL));
     this.#set("--panel-height", Math.min(Math.max(height * zoom, NARROWEST_PANEL), WIDEST_PANEL));
     const options = ZOOMS.map((factor) => new Option(`${factor}×`, factor, false, factor === zoom));
@@ -48,9 +49,8 @@ class Panels {
       (view.scrollTop + view.clientHeight / 2) * growth,
     ];
     this.#zoom = zoom;
-    // Whole screen pixels for each of ours, also on a display scaled to 125%.
-    const exact = Math.max(Math.round(zoom * devicePixelRatio), 1) / devicePixelRatio;
-    this.#set("--canvas-width", this.width * exact);
+    this.#set("--canvas-width", this.width * wholeZoom(zoom));
+    document.body.classList.toggle("zoomed", zoom > 1);
     if (centre) this.#scrollTo(centre[0] - view.clientWidth / 2, centre[1] - view.clientHeight / 2);
   }
 

@@ -1,5 +1,16 @@
 // The one clock that every picture follows, with its buttons and keys. `draw` gets a frame's number.
 
+// A control that was worked with the pointer gives up the focus, so that keys go to the player.
+function releaseClickedControls() {
+  let usesPointer = false;
+  addEventListener("pointerdown", () => (usesPointer = true), true);
+  addEventListener("keydown", () => (usesPointer = false), true);
+  const kinds = { click: "button, summary, [type=radio], [type=checkbox]", change: "select" };
+  for (const [kind, selector] of Object.entries(kinds)) {
+    addEventListener(kind, ({ target }) => usesPointer && target.matches(selector) && target.blur());
+  }
+}
+
 class Player {
   current = 0;
   #durations = [];
@@ -12,13 +23,14 @@ class Player {
     byId("forward").onclick = () => this.pauseAt(this.current + 1);
     document.addEventListener("keydown", (event) => {
       const button = { " ": "play", ArrowLeft: "back", ArrowRight: "forward" }[event.key];
-      const users = event.key === " " ? "button, input, summary" : "input:not(#position, #marks)";
+      const users = event.key === " " ? "button, summary, input:not([type=range], [type=radio])" : "input:not(#position, #marks)";
       const isTaken = event.defaultPrevented || event.target.matches(`select, ${users}`);
       if (button && !isTaken && !(event.altKey || event.ctrlKey || event.metaKey)) {
         event.preventDefault();
         byId(button).click();
       }
     });
+    releaseClickedControls();
     this.#setTimer(null);
   }
 

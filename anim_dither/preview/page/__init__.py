@@ -7,8 +7,9 @@ from anim_dither.lab.page import PLAYER, inert, part
 
 _STYLES = ("page.css", "viewer.css", "controls.css")
 _SCRIPTS = (
-    *("connection.js", "gestures.js", "viewer.js", "crop.js", "timeline.js"),
-    *("fields.js", "controls.js", "outcome.js", "main.js"),
+    *("connection.js", "gestures.js", "viewer.js", "crop.js", "timeline.js", "history.js"),
+    *("fields.js", "controls.js", "swatches.js", "outcome.js", "opening.js"),
+    *("pin.js", "key.js", "main.js"),
 )
 
 

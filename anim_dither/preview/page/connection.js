@@ -18,10 +18,11 @@ class Task {
   async run(values, at) {
     this.cancel();
     const { signal } = (this.#controller = new AbortController());
-    const request = { method: "POST", body: JSON.stringify({ values, at }), signal };
+    const request = { method: "POST", body: JSON.stringify({ values, at, subject: form.subject }), signal };
     const messages = readMessages(fetch(this.name + location.search, request));
     for await (const message of messages) {
       if (signal.aborted) return;
+      if (message.kind === "opened") return location.reload(); // Another tab has opened a file.
       this.handlers[message.kind]?.(message);
       if (message.kind === "done") return;
     }

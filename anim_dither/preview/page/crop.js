@@ -19,7 +19,12 @@ class CropBox {
         const from = this.#rect;
         return (_, across, down) => this.#choose(reshaped(from, across / this.#zoom, down / this.#zoom));
       });
-    dragging(box, (...way) => this.#moved(...way));
+    const moving = () => {
+      const from = this.#rect;
+      return (_, across, down) => this.#choose(this.#moved(from, across / this.#zoom, down / this.#zoom));
+    };
+    onDrag(box, (press) => (this.#isWhole ? this.#drawing(press) : moving()));
+    onDrag(byId("cropping"), (press) => this.#drawing(press));
     for (const [name, sides] of Object.entries(GRIPS)) {
       const grip = box.appendChild(make("div", { className: `grip ${name}` }));
       dragging(grip, (...way) => this.#resized(sides, ...way));
@@ -45,6 +50,23 @@ class CropBox {
     this.#size = { width, height };
     this.#rect = rect ?? { left: 0, top: 0, width, height };
     this.#place();
+  }
+
+  get #isWhole() {
+    return this.#rect.width === this.#size.width && this.#rect.height === this.#size.height;
+  }
+
+  // A new box, from where the pointer was pressed.
+  #drawing({ clientX, clientY }) {
+    const corner = byId("cropping").getBoundingClientRect();
+    const left = clamp(Math.round((clientX - corner.left) / this.#zoom), 0, this.#size.width);
+    const top = clamp(Math.round((clientY - corner.top) / this.#zoom), 0, this.#size.height);
+    return (_, across, down) => {
+      if (Math.hypot(across, down) < CLICK_SLACK) return;
+      const side = (way, at, most) => (at === most || (at > 0 && way < 0) ? -1 : 1);
+      const sides = [side(across, left, this.#size.width), side(down, top, this.#size.height)];
+      this.#choose(this.#resized(sides, { left, top, width: 0, height: 0 }, across / this.#zoom, down / this.#zoom));
+    };
   }
 
   #moved(rect, across, down) {
@@ -81,8 +103,7 @@ class CropBox {
   #choose(rect) {
     const { left, top, width, height } = rect;
     this.show(this.#size, rect);
-    const isWhole = width === this.#size.width && height === this.#size.height;
-    this.change(isWhole ? "" : `${width}x${height}+${left}+${top}`);
+    this.change(this.#isWhole ? "" : `${width}x${height}+${left}+${top}`);
   }
 
   #place() {
@@ -94,6 +115,7 @@ class CropBox {
     const zoomed = lengths.map(([name, length]) => [name, length * this.#zoom]);
     setProperties(byId("cropping"), Object.fromEntries(zoomed), "px");
     byId("cropping").classList.toggle("shrunk", this.#zoom < 2);
+    byId("cropping").classList.toggle("whole", this.#isWhole);
     byId("crop-box").dataset.size = `${this.#rect.width} × ${this.#rect.height}`;
   }
 }

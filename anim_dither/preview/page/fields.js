@@ -1,11 +1,12 @@
 // The kinds of field. Each takes a control of controls.py, its value, and a function to call with a
 // new one. An empty value is the default.
 
-function fieldFor(control, value, change, palettes) {
+function fieldFor(control, value, change) {
+  if (control.names) return namesField(control, value ?? [], change);
   if (control.switchesTo !== null) return switchField(control, value, change);
   if (control.repeats) return listField(control, value, change);
-  if (control.name === "palette") return paletteField(control, value, change, palettes);
-  if (control.choices.length) return (control.section ? chipsField : menuField)(control, value, change);
+  if (control.palettes) return paletteField(control, value ?? "", change);
+  if (control.choices.length) return (control.section && control.section !== "Size" ? chipsField : menuField)(control, value, change);
   const text = textField(control, value, change);
   text.id = `option-${control.name}`;
   if (control.slider) return make("div", { className: "pair" }, sliderFor(text, control, change), text);
@@ -33,7 +34,7 @@ function sliderFor(text, control, change) {
   };
   slider.oninput = () => choose(slider.value);
   slider.ondblclick = () => choose("");
-  text.addEventListener("input", follow);
+  for (const event of ["input", "usual"]) text.addEventListener(event, follow);
   follow();
   return slider;
 }
@@ -45,11 +46,7 @@ function withPicker(text, control, change) {
     text.value = picker.value;
     change(text.value, SLIDING_PAUSE);
   };
-  const follow = () => {
-    const pen = make("canvas").getContext("2d"); // It turns any CSS colour into hex digits.
-    pen.fillStyle = text.value.replace(/^(?=[\da-f]{6}$)/i, "#");
-    picker.value = pen.fillStyle;
-  };
+  const follow = () => (picker.value = hexOf(text.value) ?? "#000000");
   text.addEventListener("input", follow);
   follow();
   return make("div", { className: "pair" }, text, picker);
@@ -78,10 +75,15 @@ function switchField(control, value, change) {
   return make("span", { className: "switch" }, box);
 }
 
+// Each value with its title. A default that depends on other things is a choice of its own.
+function choicesOf({ choices, usual }) {
+  return [...(usual ? [] : [["", "auto"]]), ...choices.map((name) => [name, name])];
+}
+
 function menuField(control, value, change) {
   const menu = make("select", { id: `option-${control.name}`, onchange: () => change(menu.value) });
-  menu.append(...["", ...control.choices].map((name) => new Option(name || "default", name)));
-  menu.value = value?.toLowerCase() ?? "";
+  menu.append(...choicesOf(control).map(([name, title]) => new Option(title, name)));
+  menu.value = value?.toLowerCase() ?? control.usual ?? "";
   return menu;
 }
 
@@ -97,30 +99,43 @@ function radioGroup(control, className, options, value, change) {
 }
 
 function chipsField(control, value, change) {
-  const options = control.choices.map((name) => [name, name]);
-  return radioGroup(control, "chips", options, value ?? control.usual ?? control.choices[0], change);
+  const note = make("p", { className: "note" });
+  const explain = (name) => (note.textContent = control.notes[name] ?? "");
+  const chosen = value ?? control.usual ?? "";
+  const chips = radioGroup(control, "chips", choicesOf(control), chosen, (name) => {
+    explain(name);
+    change(name);
+  });
+  for (const radio of chips.querySelectorAll("input")) radio.title = control.notes[radio.value] ?? "";
+  explain(chosen);
+  return make("div", {}, chips, note);
 }
 
-function paletteField(control, value, change, palettes) {
+// The newest colours of the user's own keep their card while others are tried.
+function paletteField(control, value, change) {
   const card = (name, colors, title) => [
     name,
-    make("span", { className: "strip" }, ...colors.map(makeSwatch)),
+    make("span", { className: "strip" }, ...colors.map((color) => painted(make("i"), color))),
     make("span", { className: "name" }, title),
   ];
-  const cards = palettes.map(([name, colors]) => card(name, colors, name.split(/[\\/]/).at(-1)));
-  return radioGroup(control, "cards", [card("", [], "auto"), ...cards], value ?? "", change);
+  const cards = control.palettes.map(([name, colors]) => card(name, colors, name.split(/[\\/]/).at(-1)));
+  if (value && cards.every(([name]) => name !== value)) control.own = value;
+  if (control.own) cards.push(card(control.own, control.own.split(","), "custom"));
+  const title = "A palette file. You can also drop one here, or paste colours.";
+  const open = make("button", { className: "quiet", title, onclick: () => byId("palette-file").click() }, "Open a palette…");
+  return make("div", { className: "palettes" }, open, radioGroup(control, "cards", [card("", [], "auto"), ...cards], value, change));
 }
 
 // An input's own animations or layers, to tick.
-function namesField(control, values, change, names) {
-  const boxes = names.map((value) => make("input", { type: "checkbox", value, checked: values.includes(value) }));
+function namesField(control, values, change) {
+  const boxes = control.names.map((value) => make("input", { type: "checkbox", value, checked: values.includes(value) }));
   const onchange = () => change(boxes.filter((box) => box.checked).map((box) => box.value));
   const labels = boxes.map((box) => make("label", {}, box, box.value));
   return make("div", { className: "chips names", role: "group", ariaLabel: control.label, onchange }, ...labels);
 }
 
-function makeSwatch(color) {
-  const swatch = make("i", { title: color.endsWith("00") ? "transparent" : color.replace(/ff$/, "") });
+function painted(swatch, color) {
+  swatch.title = color.slice(7) === "00" ? "transparent" : opaque(color);
   swatch.style.background = color;
   return swatch;
 }

@@ -1,6 +1,7 @@
 // What the viewer, the crop box and the timeline all need.
 
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+const CLICK_SLACK = 4; // Pixels that the pointer may move in what is still a click.
 
 const clamp = (value, low, high) => Math.max(low, Math.min(value, high));
 
@@ -32,10 +33,15 @@ function onKeys(actions) {
   });
 }
 
-function putImage(canvas, image) {
-  const { width, height } = image;
+// `scale` enlarges each pixel, as in the file.
+function putImage(canvas, image, scale = 1) {
+  const [width, height] = [image.width * scale, image.height * scale];
   if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-  canvas.getContext("2d").putImageData(image, 0, 0);
+  const context = canvas.getContext("2d");
+  context.putImageData(image, 0, 0);
+  if (scale === 1) return;
+  Object.assign(context, { imageSmoothingEnabled: false, globalCompositeOperation: "copy" });
+  context.drawImage(canvas, 0, 0, image.width, image.height, 0, 0, width, height);
 }
 
 function setProperties(element, numbers, unit) {

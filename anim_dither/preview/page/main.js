@@ -1,50 +1,72 @@
 // Puts the page together. Each change asks for a new rendering, which cancels the one before.
 
 const form = JSON.parse(byId("form").textContent);
-document.title = `${form.title} – ${document.title}`;
-byId("name").append(form.title);
+if (form.subject) document.title = `${form.title} – ${document.title}`;
+byId("name").append(form.title || "anim-dither");
 
 const STATUS = {
   frame: "This frame; an excerpt follows",
   excerpt: "An excerpt of the result",
   whole: "The whole result",
 };
+const SAVED_AS = { json: "ZIP", sheet: "sheet" };
 
 let input = null; // The server's survey of it.
-let film = []; // Each frame's `source` and `result`, its `duration`, and its `time` in the input.
+let film = []; // Each frame's `source`, `result`, `scale` and `duration`; its `time` and `until` in the input.
 let stage = null; // Which of STATUS the film is; null while it is out of date.
 let wanted = 0; // The time to show next. It is null once a film shows it, and the player leads.
 let asked = null; // The values of the newest rendering.
 let waiting = null; // The timer of a rendering that is about to be asked for.
 
 const now = () => wanted ?? film[player.current].time;
-const setState = (state) => (document.body.dataset.state = state);
 
-const viewer = new Viewer();
-const player = new Player((frame) => {
-  viewer.draw(film, frame);
-  timeline.show({ now: wanted ?? film[frame].time });
+function setState(state) {
+  document.body.dataset.state = state;
+  pin.update();
+}
+
+const viewer = new Viewer((click, color) => pickKey(click, color, input.isVideo));
+const pin = new Pin(
+  () => film,
+  () => player.show(player.current),
+);
+const player = new Player(draw);
+const controls = new Controls(form, changed, (name) => {
+  // These change what the timeline holds, so its seconds would mean other frames.
+  const retimes = ["animation", "grid", "split_rows"].includes(name) || (name === "fps" && input?.isTimed === false);
+  return retimes ? ["start", "end"] : [];
 });
-const controls = new Controls(form, (pause) => {
-  doubtFigures();
-  render(pause);
-});
-const cropBox = new CropBox((value) => controls.set("crop", value));
+const swatches = new Swatches(controls);
+const pickKey = keyPicker(controls, () => showView("key"));
+const cropBox = new CropBox((crop) => controls.set({ crop }, SLIDING_PAUSE));
 const timeline = new Timeline((side, value, time) => {
+  if (value === (controls.values[side] ?? "")) return;
   wanted = time;
   timeline.show({ now: time });
-  controls.set(side, value);
+  controls.set({ [side]: value }, SLIDING_PAUSE);
   showUncropped();
 }, seek);
 
+function changed(pause) {
+  doubtFigures();
+  render(pause);
+}
+
 function frameAt(time) {
-  const away = film.map((frame) => Math.abs(frame.time - time));
+  const away = film.map((frame) => distance(frame, time));
   return away.indexOf(Math.min(...away));
+}
+
+function draw(number) {
+  const { source, result, scale, time } = film[number];
+  const other = pin.beside(film[number]) ?? { image: source, scale };
+  viewer.draw({ image: byId("marks").checked ? withRepaints(film, number) : result, scale }, other, source);
+  timeline.show({ now: wanted ?? time });
 }
 
 function seek(time) {
   const nearest = frameAt(time);
-  if (stage === "whole" || (stage && Math.abs(film[nearest].time - time) <= 1 / input.rate)) {
+  if (stage === "whole" || (stage && !distance(film[nearest], time))) {
     player.pauseAt(nearest);
   } else {
     wanted = time;
@@ -54,17 +76,32 @@ function seek(time) {
   showUncropped();
 }
 
+// Played backward, the result starts where the input's range ends.
+function cutHere(forward, backward) {
+  if (!input) return;
+  const { reverse, fps } = controls.values;
+  let frame = wanted === null ? film[player.current] : timeline.frameAt(wanted);
+  if (stage !== "whole" && !fps) {
+    // An excerpt may begin or end in the middle of a frame.
+    frame = { time: timeline.frameAt(frame.time).time, until: timeline.frameAt(frame.until - 2 * INSTANT).until };
+  }
+  timeline.cut(reverse ? backward : forward, frame);
+}
+onKeys({ i: () => cutHere("start", "end"), o: () => cutHere("end", "start") });
+
 // Rendering
 
 let arriving, newestResult, outputName;
+let isSheetNew = true; // The first picture of a sheet brings up its view.
 
 const rendering = new Task("render", {
   command(message) {
     showCommand(message, form.shell);
     outputName = message.name;
-    byId("save").textContent = `Save ${outputName.split(".").at(-1).toUpperCase()}`;
+    byId("save").textContent = `Save ${SAVED_AS[asked.format] ?? asked.format.toUpperCase()}`;
     byId("sheet-view").hidden = !message.isSheet;
-    if (!message.isSheet && document.body.dataset.view === "sheet") showComparison();
+    isSheetNew ||= !message.isSheet;
+    if (!message.isSheet && document.body.dataset.view === "sheet") showView("compare");
   },
   survey(message) {
     const isNew = message.content !== input?.content;
@@ -84,19 +121,22 @@ const rendering = new Task("render", {
   film: () => (arriving = []),
   result: (message) => (newestResult = imageOf(message)),
   source(message) {
-    const { duration, time } = message;
-    arriving.push({ source: imageOf(message), result: newestResult, duration, time });
+    const { duration, time, until } = message;
+    arriving.push({ source: imageOf(message), result: newestResult, duration, time, until });
   },
   show: showFilm,
   figures(message) {
     const { width, height, quality } = message.summary;
     showFigures(message);
-    if (message.colors) showColors(message.colors);
+    if (message.colors) swatches.show(message.colors);
+    pin.update();
     controls.showDefaults({ width: film[0]?.source.width ?? width, height: film[0]?.source.height ?? height, quality });
   },
   sheet(message) {
     showSheet(message);
     byId("status").textContent = "The whole sheet is ready";
+    if (isSheetNew) showView("sheet");
+    isSheetNew = false;
   },
   notices: ({ messages }) => controls.say("notice", messages),
   error: fail,
@@ -123,12 +163,12 @@ function render(pause = 0) {
 
 function showFilm(message) {
   const time = now();
-  [film, stage, wanted] = [arriving, message.stage, null];
+  [film, stage, wanted] = [arriving.map((frame) => ({ ...frame, scale: message.scale })), message.stage, null];
   const durations = film.map((frame) => frame.duration);
-  const times = film.map((frame) => frame.time);
   player.load(durations, frameAt(time));
-  timeline.show({ first: Math.min(...times), last: Math.max(...times) + 1 / input.rate });
-  showColors(message.colors);
+  timeline.show({ first: Math.min(...film.map(({ time }) => time)), last: Math.max(...film.map(({ until }) => until)) });
+  swatches.show(message.colors);
+  byId("of-excerpt").hidden = stage === "whole" || !(message.isPart || stage === "frame" || controls.values.max_size);
   byId("status").textContent = STATUS[stage];
   document.body.dataset.stage = stage;
   showThumbnails();
@@ -148,7 +188,14 @@ function fail({ message }) {
 
 let lacksThumbnails = false; // They wait for the first picture, which they would hold up.
 
-const thumbnails = new Task("thumbnails", {
+const thumbnails = new Task("timeline", {
+  edges({ times }) {
+    const rate = usualRate(times);
+    const fps = +rate.toFixed(rate < 10 ? 1 : 0) || +rate.toPrecision(1);
+    timeline.useEdges(times);
+    byId("input-rate").textContent = times.length > 2 ? ` · ${fps} fps` : "";
+    controls.showDefaults({ fps });
+  },
   thumbnail: (message) => timeline.addThumbnail(message.time, imageOf(message)),
 });
 const uncropped = new Task("uncropped", {
@@ -156,11 +203,10 @@ const uncropped = new Task("uncropped", {
 });
 
 function showInput() {
-  const { width, height, length, rate } = input;
-  const fps = +rate.toFixed(rate < 1 ? 2 : 0);
-  byId("input-facts").textContent = `${width} × ${height} · ${clockText(length)} · ${fps} fps`;
+  const { width, height, length } = input;
+  byId("input-facts").replaceChildren(`${width} × ${height} · ${clockText(length)}`, make("span", { id: "input-rate" }));
   byId("crop-view").hidden = !input.canCrop;
-  controls.showDefaults({ fps, start: 0, end: +length.toFixed(2), crop: `${width}x${height}+0+0` });
+  controls.showDefaults({ start: 0, end: +length.toFixed(2), crop: `${width}x${height}+0+0` });
   controls.offer(input.names);
   timeline.reset(input);
   cropBox.show(input, null);
@@ -178,18 +224,33 @@ function showUncropped() {
   if (document.body.dataset.view === "crop") uncropped.run(asked, now());
 }
 
-function showComparison() {
-  byId("views").querySelector("input").click();
+function showView(name) {
+  byId("views").querySelector(`[value=${name}]`).click();
 }
 
-byId("play").addEventListener("click", showComparison);
+byId("play").addEventListener("click", () => document.body.dataset.view === "key" || showView("compare"));
 byId("marks").onchange = () => player.show(player.current);
 byId("views").onchange = (event) => {
   document.body.dataset.view = event.target.value;
   if (event.target.value === "crop") player.pauseAt(player.current);
   showUncropped();
 };
-for (const id of ["back", "forward"]) byId(id).addEventListener("click", showUncropped);
+for (const id of ["back", "forward"]) {
+  byId(id).addEventListener("click", () => {
+    if (film.length > 1) wanted = null; // The step overrides a time that was still waiting to show.
+    showUncropped();
+  });
+}
+
+// A new input has other options, names and times, so the page starts afresh.
+new Opener(form.uploadLimits, () => controls.values, {
+  opened: () => location.reload(),
+  palette({ colors }) {
+    if (form.subject) controls.set(paletteValues(colors));
+    else controls.say("error", [{ text: "That is a palette; open a video or some pictures first", option: "input" }]);
+  },
+  error: ({ message }) => controls.say("error", [{ ...message, option: form.subject && message.option === "palette" ? "palette" : "input" }]),
+});
 
 // Saving. It waits for a rendering that is under way, which may be encoding the same file.
 
@@ -199,7 +260,7 @@ const saving = new Task("save", {
   progress: showProgress,
   figures(message) {
     showFigures(message);
-    showColors(message.colors);
+    swatches.show(message.colors);
   },
   notices: ({ messages }) => controls.say("notice", messages),
   bytes: ({ bytes }) => parts.push(new Blob([bytes])),
@@ -208,25 +269,32 @@ const saving = new Task("save", {
   done: () => byId("saving").close(),
 });
 
-function cancelSaving(event) {
-  event.preventDefault();
+function cancelSaving() {
   saving.cancel();
   rendering.cancel();
   rendering.handlers.done();
-  byId("saving").close();
   if (!stage || stage === "frame") render();
 }
 
 byId("save").onclick = () => {
   parts = [];
-  byId("saving-name").textContent = `Saving ${outputName ?? ""}`;
-  showProgress({ activity: "starting", share: null });
-  byId("saving").showModal();
+  showWaiting(`Saving ${outputName ?? ""}`, cancelSaving);
   saving.run(controls.values, 0);
 };
-byId("cancel").onclick = byId("saving").oncancel = cancelSaving;
 
-controls.showDefaults({ max_size: "such as 8MB" });
-player.playUnlessUnwelcome();
-byId("status").textContent = "Opening";
-render();
+byId("save-palette").append(...form.paletteEndings.map((ending) => new Option(ending)));
+byId("save-palette").onchange = ({ target }) => {
+  const error = ({ message }) => controls.say("error", [message]);
+  parts = [];
+  new Task(`palette${target.value}`, { ...saving.handlers, error }).run({ palette: swatches.colors.join() }, 0);
+  target.value = "";
+};
+
+if (form.subject) {
+  controls.showDefaults({ max_size: "such as 8MB", fps: "" });
+  player.playUnlessUnwelcome();
+  byId("status").textContent = "Opening";
+  render();
+} else {
+  setState("empty");
+}

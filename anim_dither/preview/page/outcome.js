@@ -25,11 +25,6 @@ function doubtFigures() {
   byId("estimate").hidden = !byId("size").textContent;
 }
 
-function showColors(colors) {
-  byId("color-count").textContent = counted(colors.length, "colour");
-  byId("swatches").replaceChildren(...colors.map(makeSwatch));
-}
-
 function showSheet({ bytes }) {
   const sheet = byId("sheet");
   URL.revokeObjectURL(sheet.src);
@@ -64,6 +59,18 @@ for (const button of document.querySelectorAll("[data-copies]")) {
       getSelection().selectAllChildren(code); // The browser forbids it, but Ctrl-C will work.
     }
   };
+}
+
+// A dialog for work that takes a while. Whoever shows it closes it.
+function showWaiting(title, cancel) {
+  byId("saving-name").textContent = title;
+  showProgress({ activity: "starting", share: null });
+  byId("cancel").onclick = byId("saving").oncancel = (event) => {
+    event.preventDefault();
+    cancel();
+    byId("saving").close();
+  };
+  byId("saving").showModal();
 }
 
 function showProgress({ activity, share }) {

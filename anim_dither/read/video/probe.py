@@ -28,7 +28,7 @@ _USUAL_FPS = Fraction(25)  # What ffmpeg assumes of a stream that does not say.
 _PICTURES = "bmp dds dpx exr hdr j2k jpeg jpegxl pam pbm pcx pfm pgm png ppm psd qoi sgi tiff webp"
 _SELF_CONTAINED = (
     *("mov", "matroska", "avi", "flv", "ogg", "asf", "mpeg", "mpegts", "mxf", "nut", "rm", "dv"),
-    *("ivf", "yuv4mpegpipe", "h264", "hevc", "m4v", "mpegvideo", "obu", "mjpeg", "bink", "smk"),
+    *("ivf", "yuv4mpegpipe", "h264", "hevc", "m4v", "mpegvideo", "obu", "mjpeg", "swf", "bink"),
     *("gif", "apng", "jpegxl_anim", *(f"{picture}_pipe" for picture in _PICTURES.split())),
 )
 
