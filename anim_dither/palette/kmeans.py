@@ -48,7 +48,7 @@ QUICK = Thoroughness(5000, 5000, 3, 2, 4)  # For the many local palettes of one 
 _SERVED = 2.0  # A pinned entry this near leaves nothing for k-means to do.
 
 # A colour is lost when it is this far from every entry, and this many times as far as is usual.
-_LOST, LOST_FACTOR = 24, 5
+_LOST, _LOST_FACTOR = 24, 5
 _LEAST_VOTES = 100  # About a dozen pixels. Fewer are noise, and are not rescued.
 ENTRIES_PER_RESCUE = 16
 
@@ -106,7 +106,7 @@ def _rescue(
 ) -> tuple[Vectors, Vectors]:
     """Entries for rare colours that k-means lost, and the centres left after making room."""
     _, misses = nearest_entries(samples, np.concatenate([fixed, centres]))
-    lost = max(_LOST**2, LOST_FACTOR**2 * np.average(misses, weights=weights))
+    lost = lost_beyond(np.average(misses, weights=weights))
     misses[weights < _LEAST_VOTES**VOTE_POWER] = 0
     rescued = samples[:0]
     for _ in range(round(len(centres) / ENTRIES_PER_RESCUE)):
@@ -116,6 +116,11 @@ def _rescue(
         misses = np.minimum(misses, nearest_entries(samples, rescued[-1:])[1])
         centres = np.delete(centres, most_crowded(centres), axis=0)
     return rescued, centres
+
+
+def lost_beyond(usual: float) -> float:
+    """The squared distance from every entry at which a colour is lost, given the usual one."""
+    return max(_LOST**2, _LOST_FACTOR**2 * usual)
 
 
 def most_crowded(centres: Vectors) -> int:

@@ -8,7 +8,7 @@ from anim_dither.model.clip import Table
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.palette.histogram import Histogram
 from anim_dither.palette.histogram.marks import STANDS_OUT
-from anim_dither.palette.kmeans import ENTRIES_PER_RESCUE, LOST_FACTOR, most_crowded
+from anim_dither.palette.kmeans import ENTRIES_PER_RESCUE, lost_beyond, most_crowded
 
 
 def with_marks(histogram: Histogram, pinned: Table, free: Table) -> Table:
@@ -24,7 +24,7 @@ def with_marks(histogram: Histogram, pinned: Table, free: Table) -> Table:
     for _ in range(round(len(free) / ENTRIES_PER_RESCUE)):
         owners, misses = nearest_entries(points, to_points(entries))
         is_lost = np.abs(marks.astype(np.int16) - entries[owners]).max(axis=1) > tolerated
-        is_lost &= is_drawn | (misses > LOST_FACTOR**2 * usual)
+        is_lost &= is_drawn | (misses > lost_beyond(usual))  # Film must keep its entries.
         if not is_lost.any():
             break
         rescued = np.concatenate([rescued, marks[[(misses * is_lost).argmax()]]])
