@@ -132,9 +132,9 @@ class Histogram:
 
     def tally(self) -> tuple[NDArray[np.uint8], NDArray[np.float64]]:
         """The visible colours as (count, 4) RGBA, and their votes. A colour may come twice."""
-        slots = np.flatnonzero(self._colors)
+        slots = np.flatnonzero(self._colors > 0)
         seen = slots[np.argsort(self._colors[slots])]
-        cubes = np.flatnonzero(self._cubes) if len(seen) == MOST_EXACT else np.empty(0, np.intp)
+        cubes = np.flatnonzero(self._cubes > 0) if len(seen) == MOST_EXACT else slots[:0]
         corners = (cubes & 127) << 1 | (cubes >> 7 & 127) << 9 | (cubes >> 14) << 17
         # Near and far corners take turns, so that on average a cube stands for its middle.
         corners |= ((cubes ^ cubes >> 7 ^ cubes >> 14) & 1) * 0x010101
