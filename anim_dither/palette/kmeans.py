@@ -43,7 +43,7 @@ BY_EFFORT = {
     "normal": Thoroughness(16_000, 4000, 7, 6, 14),
     "best": Thoroughness(40_000, 8000, 12, 20, 30),
 }
-QUICK = Thoroughness(5000, 5000, 3, 2, 4)  # For the many local palettes of one clip.
+QUICK = Thoroughness(5000, 3000, 3, 2, 8)  # For the many local palettes of one clip.
 
 _SERVED = 2.0  # A pinned entry this near leaves nothing for k-means to do.
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.color.nearest import by_axis, search
+from anim_dither.model.palette import few_or_many
 from anim_dither.runtime.kernel import kernel
 from anim_dither.runtime.simd import Vectors, hsum, load, splat
 
@@ -23,6 +24,9 @@ _GLARING, _MOST_GLARE = 50, 8
 # one at the very end would be missed in the middle.
 _CLIPPED = 0.4
 _INERTIA = 1e-3  # Holds an entry that nothing uses where it is.
+# Many entries creep the same way for rounds on end, so each round but the last moves them this
+# many times as far as the fit says. Few entries would swing.
+_STRIDES = (1, 1.8)
 
 
 def refine(
@@ -42,9 +46,9 @@ def refine(
         _add_equations(samples, pulls, entries, by_axis(entries), mixture, products, sums)
         inertia = _INERTIA * weights.mean()
         pull = sums[first:] - products[first:, :first] @ fixed + inertia * entries[first:]
-        entries[first:] = np.linalg.solve(
-            products[first:, first:] + inertia * np.eye(len(free)), pull
-        )
+        best = np.linalg.solve(products[first:, first:] + inertia * np.eye(len(free)), pull)
+        stride = few_or_many(len(entries), *_STRIDES) if done < rounds - 1 else 1
+        entries[first:] = best + (stride - 1) * (best - entries[first:])
     return entries[first:]
 
 
