@@ -106,7 +106,7 @@ def _rescue(
 ) -> tuple[Vectors, Vectors]:
     """Entries for rare colours that k-means lost, and the centres left after making room."""
     _, misses = nearest_entries(samples, np.concatenate([fixed, centres]))
-    lost = lost_beyond(np.average(misses, weights=weights))
+    lost = lost_beyond(float(np.average(misses, weights=weights)))
     misses[weights < _LEAST_VOTES**VOTE_POWER] = 0
     rescued = samples[:0]
     for _ in range(round(len(centres) / ENTRIES_PER_RESCUE)):

@@ -96,10 +96,8 @@ def _has_company(colors: NDArray[np.uint32], y: int, x: int, levels: int) -> boo
 @inlined
 def _gap(one: np.uint32, other: np.uint32) -> np.int32:
     """The most by which any channel differs."""
-    red_green = max(_gap_at(one, other, 0), _gap_at(one, other, 8))
-    return max(red_green, max(_gap_at(one, other, 16), _gap_at(one, other, 24)))
-
-
-@inlined
-def _gap_at(one: np.uint32, other: np.uint32, shift: int) -> np.int32:
-    return int32(abs(int32(int32(one >> shift & 255) - int32(other >> shift & 255))))
+    most = int32(0)
+    for shift in range(0, 32, 8):
+        gap = int32(int32(one >> shift & 255) - int32(other >> shift & 255))
+        most = max(most, int32(abs(gap)))
+    return most
