@@ -7,6 +7,7 @@ second dithers each frame, works out what to repaint, writes that, and checks wh
 from collections import Counter
 from collections.abc import Generator, Sequence
 from contextlib import closing
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -72,6 +73,7 @@ def deltas(
     output: OutputLimits | None = None,
 ) -> Generator[tuple[Pixels, Delta], None, None]:
     """Each distinct frame with its delta. Show that on the screen before asking for the next."""
+    settings = replace(settings, mix=settings.mix or (output.mix if output else None))
     changes = palette_changes(palette, settings, output)
     rules = Rules(quality, settings.hold, changes)
     preparer = Preparer(palette, settings, partial(make_drafter, settings=settings), rules, workers)

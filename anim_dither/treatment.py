@@ -31,6 +31,8 @@ class Treatment:
             entries, a wrong hue shows less than the speckle that would mend it.
         lean: How far the walk's aim moves toward the blue noise's dot. Without it, rare dots would
             never come, and every flat tile would have the same pattern.
+        pull: How far a level of the source's detail shifts the walk's aim. Without it text is soft;
+            with more, close entries give things dotted outlines.
         passes: Of rearranging the dots, at normal effort. A third gains 2% of the error.
         skips_by_drift: Whether a cell is repainted when its source has drifted, and not when it
             shows an error. Coarse dots always show one, which would drown a real change.
@@ -48,6 +50,7 @@ class Treatment:
     weight: float
     hue_shares: tuple[float, float]
     lean: float
+    pull: float
     passes: int
     skips_by_drift: bool
     pattern_errors: tuple[int, int]
@@ -63,6 +66,7 @@ _TABLE = {
     "weight":          (0.3,          0.3,          0.6,        0.3),
     "hue_shares":      ((0.85, 0.55), (0.85, 0.55), (1, 1),     (1, 1)),
     "lean":            (0.0,          0.0,          0.0,        0.7),
+    "pull":            (0.0,          0.0,          0.3,        2.0),
     "passes":          (0,            0,            0,          2),
     "skips_by_drift":  (False,        False,        True,       True),
     "pattern_errors":  ((300, 900),   (300, 900),   (300, 900), (50, 150)),

@@ -19,6 +19,7 @@ _DETAIL = float32(0.2)  # The part of one pixel's error that nothing hides: it i
 _EDGES_HIDING_NO_NOISE, _EDGES_HIDING_NO_TINT = float32(0.7), float32(0.2)
 _CONTRAST_SHARE = float32(0.6)  # Of the variance among the 3x3 cells around.
 _MID_LIGHTNESS = float32(192)  # Of opaque grey. Taken off, so that squares keep their precision.
+_SURFACE_SHARE = 0.02  # Of the frame, in wholly flat cells. Film rarely has so much of one colour.
 
 _SPAN = 64  # Pixels of a row of cells that are measured together, or passed over if still.
 # The rows of a span's scratch: each pixel's lightness, and then sums down each column.
@@ -47,6 +48,7 @@ class Cells(NamedTuple):
         sharp: From 0 to 1, how plainly one pixel's error shows. Grain hides it.
         blurred: The same for an error that several pixels share. Contrast nearby hides it.
         motion: The mean squared change since the frame before, as far as it shows.
+        surfaces: The packed colours of flat backgrounds and panels.
     """
 
     statistics: NDArray[float32]
@@ -55,6 +57,7 @@ class Cells(NamedTuple):
     blurred: Plane
     motion: Plane
     seconds: float
+    surfaces: NDArray[np.uint32]
 
     @property
     def is_flat(self) -> NDArray[np.bool_]:
@@ -73,7 +76,7 @@ def measure(pixels: Pixels, before: Pixels | None) -> Measured:
     return found
 
 
-def complete(measured: Measured, earlier: Cells | None, seconds: float) -> Cells:
+def complete(pixels: Pixels, measured: Measured, earlier: Cells | None, seconds: float) -> Cells:
     """Cells that did not move are as they were in the frame before."""
     statistics, moved = measured
     if earlier:
@@ -81,7 +84,10 @@ def complete(measured: Measured, earlier: Cells | None, seconds: float) -> Cells
         for now, before in zip(statistics, [*earlier.statistics[:_MOTION], 0], strict=True):
             np.putmask(now, still, before)
     sharp, blurred, motion = np.empty((3, *moved.shape), float32)
-    cells = Cells(statistics, moved, sharp, blurred, motion, seconds)
+    flats = packed(pixels)[::CELL, ::CELL][statistics[_VARIANCE] == 0]
+    colors, counts = np.unique(flats, return_counts=True)
+    surfaces = colors[counts >= _SURFACE_SHARE * moved.size]
+    cells = Cells(statistics, moved, sharp, blurred, motion, seconds, surfaces)
     _visibility(np.pad(statistics[_MEAN], 1, mode="edge"), cells)
     return cells
 

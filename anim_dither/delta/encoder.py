@@ -4,11 +4,11 @@ import numpy as np
 
 from anim_dither.delta.budget import error_budget
 from anim_dither.delta.fitting import fit_exactly, fit_lossily
+from anim_dither.delta.guards import guards_of
 from anim_dither.delta.preparation import DitheredFrame, Preparer, WeighedFrame
 from anim_dither.delta.rules import Rules
 from anim_dither.delta.screen import Picture, Screen
 from anim_dither.delta.skip import SkipDecision, worth_repainting
-from anim_dither.delta.surfaces import surface_pixels
 from anim_dither.delta.switching import PaletteMaker, PaletteSwitch
 from anim_dither.model.clip import Indices, Mask, Rect, choose, differing
 from anim_dither.model.delta import Delta, ErrorBudget, Plane, to_pixels
@@ -65,18 +65,20 @@ class DeltaEncoder:
         self, frame: WeighedFrame, moved: Mask, kept: Picture | None, screen: Screen
     ) -> tuple[Indices, ErrorBudget]:
         picture, repaint = frame.indices, moved
-        surfaces = surface_pixels(frame.now.pixels, frame.weighing.surfaces, frame.palette)
+        exact, forced = guards_of(frame)
         if kept and (gain := self._skip.gain(frame, screen)) is not None:
-            repaint = self._unskipped(frame, gain, surfaces, kept.indices)
+            repaint = self._unskipped(frame, gain, forced, kept.indices)
             picture = choose(repaint, picture, kept.indices)
         self._skip.note_painted(frame.now.pixels, repaint)
-        free = repaint & ~surfaces
-        budget = error_budget(frame, picture, moved, free, screen.canvas, self._rules.quality)
-        return fit_lossily(frame, picture, budget, kept, self._workers), budget
+        free = repaint & ~exact
+        budget = error_budget(
+            frame, picture, moved & ~exact, free, screen.canvas, self._rules.quality
+        )
+        return fit_lossily(frame, picture, repaint, budget.pattern, kept, self._workers), budget
 
-    def _unskipped(self, frame: WeighedFrame, gain: Plane, surfaces: Mask, shown: Indices) -> Mask:
-        """Surfaces and outlines are never skipped, nor is a colour that the format cannot keep."""
-        forced, transparent = surfaces, frame.palette.transparent_index
+    def _unskipped(self, frame: WeighedFrame, gain: Plane, forced: Mask, shown: Indices) -> Mask:
+        """Outlines are never skipped either, nor is a colour that the format cannot keep."""
+        transparent = frame.palette.transparent_index
         if transparent is not None:
             forced = forced | (frame.indices == transparent) | (shown == transparent)
         elif self._rules.palette_changes == "screen":

@@ -14,7 +14,7 @@ from anim_dither.delta.screen import Picture
 from anim_dither.mixing.mixture import has_member, is_sparse
 from anim_dither.mixing.rearranging import REACH, Dots, Holding, rearrange
 from anim_dither.model.clip import OPAQUE, Indices, Mask, packed
-from anim_dither.model.delta import CELL, ErrorBudget, to_pixels
+from anim_dither.model.delta import CELL, Plane, to_pixels
 from anim_dither.runtime.kernel import kernel
 from anim_dither.runtime.workers import Workers
 
@@ -22,7 +22,7 @@ _SIDE = 64  # Of the areas that are worked on, which then fit the CPU's cache.
 _CONTEXT = -(-REACH // CELL) * CELL  # Rows around a band, in whole cells.
 # A new dot's price in a cell of this weight, which is a usual one at the default quality. It goes
 # with the inverse root of the weight.
-_PRICE, _USUAL_WEIGHT = 0.04, 0.02
+_PRICE, _USUAL_WEIGHT = 0.05, 0.02
 _CROWDED = 2  # A pixel this near to a still one has too few partners to find a new pattern with.
 
 
@@ -40,14 +40,15 @@ def fit_exactly(
 def fit_lossily(
     frame: WeighedFrame,
     picture: Indices,
-    budget: ErrorBudget,
+    repainted: Mask,
+    pattern: Plane,
     shown: Picture | None,
     workers: Workers,
 ) -> Indices:
     """Likewise, but only where the dots are a pattern: elsewhere the writer lays them anew."""
     if not (dots := _unfinished(frame, picture)):
         return picture
-    movable, holding = budget.free & to_pixels(budget.pattern > 0, picture.shape), None
+    movable, holding = repainted & to_pixels(pattern > 0, picture.shape), None
     if shown:
         weights = np.maximum(frame.weighing.weights[..., 0], float32(1e-6))
         holding = Holding(shown.indices, np.sqrt(float32(_USUAL_WEIGHT * _PRICE**2) / weights))
@@ -89,7 +90,7 @@ def _in_bands(
     def fit(top: int) -> None:
         first, end = max(top - _CONTEXT, 0), min(top + _SIDE, height)
         rows = slice(first, end + _CONTEXT)
-        band = Dots(dots.indices[rows].copy(), dots.mixtures[rows], dots.points)
+        band = Dots(dots.indices[rows].copy(), dots.mixtures[rows], dots.detail[rows], dots.points)
         held = holding and Holding(holding.canvas[rows], holding.prices[first // CELL :])
         lefts = range(0, width, _SIDE)
         areas = [(left, top - first, min(_SIDE, width - left), end - top) for left in lefts]

@@ -7,6 +7,7 @@ from fractions import Fraction
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from anim_dither.delta.cells import Cells, Measured, complete, measure
 from anim_dither.model.clip import Frame, Mask, Pixels, differing
@@ -38,11 +39,14 @@ class Lookahead:
         following: The next frame; after the last, the first, as in a loop.
         future: The cells of the next frames. Where the clip ends, its past stands in for them,
             so that the last frames are painted no better and no worse than the others.
+        surfaces: As in `Cells`, of this frame and the next ones. A pixel that ends a fade before
+            its neighbours then stays still, so it cannot be mended once they arrive.
     """
 
     now: DistinctFrame
     following: Pixels
     future: tuple[Cells, ...]
+    surfaces: NDArray[np.uint32]
 
 
 def distinct_frames(frames: Iterable[Frame]) -> Iterator[DistinctFrame]:
@@ -69,7 +73,7 @@ def with_cells(frames: Iterable[DistinctFrame], workers: Workers) -> Iterator[Di
 
     cells = None
     for frame, found in workers.ahead(measured, frames):
-        cells = complete(found, cells, float(frame.duration))
+        cells = complete(frame.pixels, found, cells, float(frame.duration))
         yield replace(frame, cells=cells)
 
 
@@ -79,8 +83,10 @@ def look_ahead(frames: Iterator[DistinctFrame], depth: int) -> Iterator[Lookahea
     first = window[0].pixels
     while window:
         now = window.popleft()
-        future = [*(frame.cells for frame in window if frame.cells), *past]
-        yield Lookahead(now, window[0].pixels if window else first, tuple(future[:depth]))
+        known = [frame.cells for frame in (now, *window) if frame.cells]
+        surfaces = np.array(sorted({color for one in known for color in one.surfaces}), np.uint32)
+        future = (*known[1:], *past)[:depth]
+        yield Lookahead(now, window[0].pixels if window else first, future, surfaces)
         if now.cells and now.before is not None:
             past.appendleft(now.cells)
         window.extend(islice(frames, 1))

@@ -20,7 +20,6 @@ from anim_dither.delta.lookahead import (
 )
 from anim_dither.delta.rules import Rules
 from anim_dither.delta.sensitivity import weigh
-from anim_dither.delta.surfaces import surface_colors
 from anim_dither.mixing.rearranging import Draft
 from anim_dither.model.clip import Frame, Indices, Mask, Pixels, Rect, packed
 from anim_dither.model.delta import to_pixels
@@ -54,7 +53,7 @@ class DitheredFrame:
 
 
 class Weighing(NamedTuple):
-    """What errors are worth in one frame. `surfaces` are packed colours."""
+    """What errors are worth in one frame. `surfaces` are as in `Lookahead`."""
 
     cells: Cells
     weights: Vectors
@@ -107,7 +106,7 @@ class Preparer:
             return DitheredFrame(now, vanishing, palette, self.treatment, draft)
         quality, power = self._rules.weighed_quality, self.treatment.tolerance_power
         weights = weigh(cells, lookahead.future, quality, len(palette), power)
-        weighing = Weighing(cells, weights, surface_colors(now.pixels, cells))
+        weighing = Weighing(cells, weights, lookahead.surfaces)
         return self._weighed(now, vanishing, weighing, palette)
 
     def redithered(self, frame: WeighedFrame, palette: Palette) -> WeighedFrame:

@@ -82,7 +82,7 @@ class PaletteSwitch:
 
     def _challenged(self, best: WeighedFrame, screen: Screen, pinned: Mask) -> WeighedFrame:
         """The better of this dither and that with a new palette."""
-        importance, surfaces = self._importance(best, screen), best.weighing.surfaces
+        importance, surfaces = self._importance(best, screen), best.weighing.cells.surfaces
         new = self._maker.fitted(best.now.pixels, importance, surfaces, screen.palette, pinned)
         trial = self._preparer.redithered(best, new or best.palette)
         if self._cost(trial, screen) < self._cost(best, screen):

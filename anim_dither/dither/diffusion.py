@@ -50,7 +50,7 @@ def _diffusion(
     settings: Settings,
 ) -> Ditherer:
     strength = given_strength(settings)
-    mixer = Mixer(palette, settings.mix, strength * mixing_strength)
+    mixer = Mixer(palette, settings, strength * mixing_strength)
     passed_on = np.array([*shares.values()], np.float32) * max(strength, 1)
     weights = _Filter(
         np.array([*shares], np.int64), passed_on, max(1 - float(passed_on.sum()), 0.0)

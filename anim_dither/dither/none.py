@@ -16,7 +16,7 @@ from anim_dither.treatment import kind_of
 
 def nearest_only(palette: Palette, settings: Settings) -> Ditherer:
     if kind_of(palette).mixes:  # At no strength, a mixture is one entry, which is its lowest byte.
-        mixer = Mixer(palette, settings.mix, strength=0)
+        mixer = Mixer(palette, settings, strength=0)
         return lambda pixels, needed=None: mixer.mixtures(pixels, needed).astype(np.uint8)
     lookup = make_lookup(palette)
 

@@ -42,7 +42,7 @@ def _spread(ranks: NDArray[np.integer]) -> Thresholds:
 
 
 def _ordered(table: Callable[[], Thresholds], palette: Palette, settings: Settings) -> Ditherer:
-    mixer, thresholds = Mixer(palette, settings.mix, given_strength(settings)), table()
+    mixer, thresholds = Mixer(palette, settings, given_strength(settings)), table()
 
     def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
         return picked(mixer.mixtures(pixels, needed), thresholds)

@@ -1,8 +1,8 @@
 """Riemersma's dither in colour: a short queue of errors, carried along a space-filling curve.
 
 With a fine palette, each pixel takes the entry that is nearest to its colour plus the queue's sum.
-With a coarse one, it chooses among the entries of its mixture, and leans toward the one that blue
-noise picks. Then the dots of each tile are rearranged.
+With a coarse one, it chooses among the entries of its mixture, leans toward the one that blue
+noise picks, and follows the source's lines. Then the dots of each tile are rearranged.
 """
 
 from dataclasses import replace
@@ -27,6 +27,7 @@ from anim_dither.dither.method import Ditherer, Drafter, Method, given_strength
 from anim_dither.dither.ordered import blue_noise, picked
 from anim_dither.dither.queue import Weights, choose_weights, forget, remember
 from anim_dither.dither.tiles import TileGroup, covered, cut_tiles, tile_areas, with_needed
+from anim_dither.mixing.detail import detail_of
 from anim_dither.mixing.mixer import Mixer
 from anim_dither.mixing.mixture import mean_of, nearest_member
 from anim_dither.mixing.rearranging import Dots, Draft, rearrange
@@ -34,7 +35,7 @@ from anim_dither.model.clip import OPAQUE, Indices, Mask, Pixels, packed
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.kernel import inlined, kernel, signed
-from anim_dither.runtime.simd import Vectors, load, store
+from anim_dither.runtime.simd import Vectors, load, store, vec4
 from anim_dither.treatment import Treatment, treatment_of
 
 # Each step waits for the one before it, so this many tiles take turns to keep the core busy.
@@ -51,6 +52,7 @@ class _Walkers(NamedTuple):
     carries: Vectors
     queues: Vectors
     lean: float
+    pull: float
 
 
 def riemersma(palette: Palette, settings: Settings) -> Ditherer:
@@ -59,7 +61,7 @@ def riemersma(palette: Palette, settings: Settings) -> Ditherer:
 
 
 def drafter(palette: Palette, settings: Settings, treatment: Treatment) -> Drafter:
-    mixer = Mixer(palette, settings.mix, given_strength(settings)) if treatment.mixes else None
+    mixer = Mixer(palette, settings, given_strength(settings)) if treatment.mixes else None
     lookup = None if mixer else make_lookup(palette)
     weights = choose_weights(settings, treatment.weight, (1, *treatment.hue_shares, 1))
     cut = _cut_by_name if isinstance(settings.curve, str) else cut_tiles
@@ -71,8 +73,10 @@ def drafter(palette: Palette, settings: Settings, treatment: Treatment) -> Draft
         if needed is not None:
             groups = with_needed(groups, needed)
         if mixer:
-            mixtures = mixer.mixtures(pixels, covered(groups, pixels.shape[:2]))
-            dots = Dots(picked(mixtures, blue_noise()), mixtures, mixer.points)
+            walked = covered(groups, pixels.shape[:2])
+            detail = detail_of(pixels, settings.tile, walked)
+            mixtures = mixer.mixtures(pixels, walked, detail)
+            dots = Dots(picked(mixtures, blue_noise()), mixtures, detail, mixer.points)
         indices = dots.indices if dots else np.zeros(pixels.shape[:2], np.uint8)
         walkers = _Walkers(
             colors=np.empty(_ABREAST, uint32),
@@ -81,8 +85,9 @@ def drafter(palette: Palette, settings: Settings, treatment: Treatment) -> Draft
             carries=np.empty((_ABREAST, 4), np.float32),
             queues=np.empty((len(weights.values), _ABREAST, 4), np.float32),
             lean=treatment.lean,
+            pull=treatment.pull,
         )
-        flat = dots and Dots(indices.ravel(), dots.mixtures.ravel(), dots.points)
+        flat = dots and Dots(indices.ravel(), mixtures.ravel(), detail.ravel(), dots.points)
         for group in groups:
             _walk(packed(pixels).ravel(), group, lookup, flat, weights, walkers, indices.ravel())
         if dots and treatment.passes and finish:
@@ -153,6 +158,7 @@ def _take_from_mixtures(
         at = uint32(corners[tile] + offset)
         aim = mean_of(dots.mixtures[at], dots.points)
         leaning = aim + (load(dots.points, dots.indices[at]) - aim) * walkers.lean
+        leaning += vec4(dots.detail[at] * walkers.pull, 0, 0, 0)
         entry = nearest_member(
             dots.mixtures[at], dots.points, leaning + load(walkers.carries, tile)
         )

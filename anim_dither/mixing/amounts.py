@@ -1,10 +1,11 @@
-"""How dots mix, and how a mixture looks.
+"""How dots add up, and how a mixture looks.
 
-Dots add up as light, so their mean is taken in CIE XYZ. `--mix levels` takes it of the sRGB levels
-instead. Whether two colours that are far apart look alike is judged in CIELAB, since XYB is right
-only about small differences.
+Where each pixel is shown as it is, dots add up as light. Where the picture is shrunk, they add up
+as sRGB levels. A browser on a dense screen enlarges it by interpolating levels, which lies between.
+Each way has its *amounts* of CIE X, Y and Z, of which a mixture has the mean.
 
-A translucent colour is placed as in `xyb`, and the last axis is its transparency.
+Whether two colours that are far apart look alike is judged in CIELAB, since XYB is right only about
+small differences. A translucent colour is placed as in `xyb`; the last axis is its transparency.
 """
 
 from typing import NamedTuple
@@ -26,13 +27,23 @@ _XYZ[:, 0] = (_XYZ[:, 0] - _Z_IN_X * _XYZ[:, 2]) / (1 - _Z_IN_X)
 # CIELAB's three axes and transparency, scaled so that black to white is about 255.
 _SCALES = np.array([300, 1150, 520, 127.5], np.float32)
 _ROOT_OF_LEVELS = 0.63  # Its slope takes levels from 0 to 1 across the same range as light.
+# How much of a dot's contrast a browser smooths away: at most, and times --scale. Both are fitted
+# to dithers that were enlarged 1.5 to 3 times.
+_MOST_SMOOTHED, _SMOOTHED_AT_EDGES = 0.73, 0.88
+_POWER_OF_LIGHT = 2.2  # Light is about the level to this power.
 
 
 class Mixing(NamedTuple):
-    """One way for dots to add up. `amounts` is what each level of each channel adds to X, Y, Z."""
+    """One way for dots to add up.
+
+    Attributes:
+        amounts: What each level of each channel adds to X, Y and Z.
+        as_light: The eye gets this share of the dots' mean light, and the rest as the light of
+            their mean level.
+    """
 
     amounts: Vectors
-    is_light: bool
+    as_light: float
 
 
 def _amounts(by_level: NDArray[np.float64]) -> Vectors:
@@ -42,7 +53,15 @@ def _amounts(by_level: NDArray[np.float64]) -> Vectors:
 
 
 _LIGHT = _amounts(LIGHT_OF_LEVEL)
-MIXINGS = {"light": Mixing(_LIGHT, True), "levels": Mixing(_amounts(np.arange(256) / 255), False)}
+
+
+def mixing_for(mix: str | None, scale: int) -> Mixing:
+    """None is `light`."""
+    if mix in (None, "light"):
+        return Mixing(_LIGHT, 1.0)
+    as_light = 1 - min(_MOST_SMOOTHED, _SMOOTHED_AT_EDGES / scale) if mix == "screen" else 0.0
+    power = 1 + (_POWER_OF_LIGHT - 1) * as_light
+    return Mixing(_amounts((np.arange(256) / 255) ** power), as_light)
 
 
 @inlined
@@ -65,17 +84,22 @@ def opponents(xyz: Vec4) -> Vec4:
 
 
 @inlined
-def look_of(rgba: int) -> Vec4:
-    """A packed pixel in CIELAB, with XYB's smooth way through black."""
-    light = amount_of(_LIGHT, rgba)
+def light_of(rgba: int) -> Vec4:
+    return amount_of(_LIGHT, rgba)
+
+
+@inlined
+def look_of(light: Vec4) -> Vec4:
+    """In CIELAB, with XYB's smooth way through black."""
     roots = cube_root(light + DARK_RESPONSE)
     return opponents(vec4(lane(roots, 0), lane(roots, 1), lane(roots, 2), lane(light, 3)))
 
 
 @inlined
-def look_slopes(amount: Vec4, is_light: bool) -> Vec4:
-    """How much a little more of each amount changes the look. In the dark it does far more."""
-    roots = cube_root(amount + DARK_RESPONSE) if is_light else splat(_ROOT_OF_LEVELS)
+def look_slopes(amount: Vec4, as_light: float) -> Vec4:
+    """How much a little more of each amount changes the look. Light does far more in the dark."""
+    share = np.sqrt(as_light)
+    roots = cube_root(amount + DARK_RESPONSE) * share + _ROOT_OF_LEVELS * (1 - share)
     slopes = splat(1 / 3) / (roots * roots)
     return vec4(lane(slopes, 0), lane(slopes, 1), lane(slopes, 2), 1)
 
@@ -94,4 +118,4 @@ def _place(
     for at in range(len(colors)):
         store(amounts, at, amount_of(mixing.amounts, colors[at]))
         store(dots, at, opponents(load(amounts, at)))
-        store(looks, at, look_of(colors[at]))
+        store(looks, at, look_of(light_of(colors[at])))

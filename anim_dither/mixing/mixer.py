@@ -5,18 +5,23 @@ from numpy import float32, uint64
 from numpy.typing import NDArray
 
 from anim_dither.color.nearest import NO_ENTRY, exact_entry, make_lookup
-from anim_dither.mixing.amounts import MIXINGS, placed
+from anim_dither.mixing.amounts import mixing_for, placed
 from anim_dither.mixing.costs import Kit, Taste, best_mixture
+from anim_dither.mixing.detail import Detail
 from anim_dither.mixing.mixture import Mixtures, solid
 from anim_dither.mixing.solver import Problem, make_problem
 from anim_dither.model.clip import OPAQUE, Mask, Pixels, packed
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
+from anim_dither.options.settings import Settings
 from anim_dither.runtime.kernel import kernel, signed
 
 # A given palette may have no entry of nearly the right hue, so it must mix far ones. In a fitted
 # one, the dots that would mend the last of a tint show more than the tint does.
-_FOR_GIVEN, _FOR_FITTED = Taste(0.6, 0.002), Taste(0.02, 0.01)
+_FOR_GIVEN, _FOR_FITTED = Taste(0.6, 0.004), Taste(0.02, 0.01)
+# A line is too thin for its dots to blend, so far ones would fray it with coloured specks. This
+# taste holds for pixels with more than so much detail.
+_ON_EDGES, _EDGE = Taste(0.2, 0.06), 5
 _WEAK_GRAIN = 1 / 8  # What grain costs more at half strength, so that fewer colours are mixed.
 _HUE_OF_BLUR = 0.5  # At 1, dots would be placed for their hue, and make lightness blotchy.
 
@@ -31,26 +36,28 @@ class Mixer:
             There are 256, so that any index has one.
     """
 
-    def __init__(self, palette: Palette, mix: str, strength: float = 1) -> None:
-        mixing, lookup = MIXINGS[mix], make_lookup(palette)
+    def __init__(self, palette: Palette, settings: Settings, strength: float) -> None:
+        mixing, lookup = mixing_for(settings.mix, settings.scale), make_lookup(palette)
         amounts, points, looks = placed(lookup.colors.view(np.uint8).reshape(-1, 4), mixing)
         self.points = np.zeros((MAX_COLORS, 4), float32)
         self.points[: len(points)] = points * (1, _HUE_OF_BLUR, _HUE_OF_BLUR, 1)
-        taste = _FOR_FITTED if palette.fitted else _FOR_GIVEN
+        hue, grain = _FOR_FITTED if palette.fitted else _FOR_GIVEN
         if 0 < strength < 1:
-            taste = taste._replace(grain=taste.grain + _WEAK_GRAIN * (1 - strength) / strength)
-        self._kit = Kit(lookup, mixing, amounts, looks, taste, strength > 0)
-        # By cube, filled on demand. Threads that race for one write the same value.
-        self._known = np.zeros(_CUBES, np.int64)
+            grain += _WEAK_GRAIN * (1 - strength) / strength
+        on_edges = Taste(min(hue, _ON_EDGES.wrong_hue), max(grain, _ON_EDGES.grain))
+        self._kit = Kit(lookup, mixing, amounts, looks, Taste(hue, grain), on_edges, strength > 0)
+        # By cube and taste, filled on demand. Threads that race for one write the same value.
+        self._known = np.zeros(2 * _CUBES, np.int64)
 
-    def mixtures(self, pixels: Pixels, needed: Mask | None = None) -> Mixtures:
+    def mixtures(
+        self, pixels: Pixels, needed: Mask | None = None, detail: Detail | None = None
+    ) -> Mixtures:
         """(height, width). Pixels outside `needed` get 0."""
         found = np.zeros(pixels.shape[:2], np.int64)
         needed = np.ones(found.shape, np.bool_) if needed is None else needed
-        problem = make_problem(len(self._kit.looks))
-        _find(
-            packed(pixels).ravel(), needed.ravel(), self._kit, self._known, problem, found.ravel()
-        )
+        detail = np.zeros(found.shape, np.int8) if detail is None else detail
+        given = packed(pixels).ravel(), needed.ravel(), detail.ravel()
+        _find(*given, self._kit, self._known, make_problem(len(self._kit.looks)), found.ravel())
         return found
 
 
@@ -58,24 +65,31 @@ class Mixer:
 def _find(
     pixels: NDArray[np.uint32],
     needed: Mask,
+    detail: Detail,
     kit: Kit,
     known: Mixtures,
     problem: Problem,
     found: Mixtures,
 ) -> None:
+    latest, mixture = signed(-1), signed(0)  # Of a translucent pixel, which no table remembers.
     for at in range(len(pixels)):
         if not needed[at]:
             continue
-        rgba = signed(pixels[at])
+        rgba, on_edge = signed(pixels[at]), abs(detail[at]) > _EDGE
         entry = exact_entry(kit.lookup, rgba)
         if entry != NO_ENTRY:
             found[at] = solid(entry)
         elif rgba >= OPAQUE:
-            cube = uint64((rgba >> 1 & 127) | (rgba >> 9 & 127) << 7 | (rgba >> 17 & 127) << 14)
-            if not known[cube]:
-                known[cube] = best_mixture(rgba & ~_LOWEST_BITS, rgba | _LOWEST_BITS, kit, problem)
-            found[at] = known[cube]
-        elif at and needed[at - 1] and pixels[at - 1] == rgba:
-            found[at] = found[at - 1]
+            cube = (rgba >> 1 & 127) | (rgba >> 9 & 127) << 7 | (rgba >> 17 & 127) << 14
+            place = uint64(2 * cube + on_edge)
+            if not known[place]:
+                darkest, lightest = rgba & ~_LOWEST_BITS, rgba | _LOWEST_BITS
+                known[place] = best_mixture(darkest, lightest, on_edge, kit, problem)
+            found[at] = known[place]
         else:
-            found[at] = best_mixture(rgba, rgba, kit, problem)
+            if latest != 2 * rgba + on_edge:
+                latest, mixture = (
+                    2 * rgba + on_edge,
+                    best_mixture(rgba, rgba, on_edge, kit, problem),
+                )
+            found[at] = mixture

@@ -3,7 +3,8 @@
 This is direct binary search (Analoui and Allebach, 1992). A pixel can take another entry of its
 mixture, or swap with a neighbour. Eight pixels at a time make whichever moves lower the squared
 error of the blurred picture. That error's *slope* at each pixel is kept up to date, so weighing a
-move takes a few operations. Errors outside the area that is worked on count as 0.
+move takes a few operations. The pull of the source's detail is part of that slope. Errors outside
+the area that is worked on count as 0.
 """
 
 from typing import NamedTuple
@@ -12,6 +13,7 @@ import numpy as np
 from numpy import float32, uint64
 from numpy.typing import NDArray
 
+from anim_dither.mixing.detail import LINE, Detail
 from anim_dither.mixing.mixture import (
     PLACES,
     WHOLE,
@@ -53,6 +55,9 @@ _WIDE_BLUR, _WIDE_SHARE = 2.0, 0.1
 # gain this share of one dot's error, and on the edge they stay if one entry has the second share.
 _STIFFNESS, _EDGE_SHARE = 0.05, int(0.84 * WHOLE)
 _FIXED = 1e15  # As a stiffness, it allows no move.
+# How hard a level of detail draws a dot, against a level of blurred error. At 2 text is still soft,
+# and at 7 faces are harsh.
+_PULL = float32(4)
 _LEAST_GAIN = 0.01  # So that rounding alone moves nothing.
 
 _LANES, _AXES, _SPAN = 8, 3, 2 * REACH + 1
@@ -84,6 +89,7 @@ class Dots(NamedTuple):
 
     indices: Indices
     mixtures: Mixtures
+    detail: Detail
     points: Vectors
 
 
@@ -100,6 +106,7 @@ class Holding(NamedTuple):
 
     Attributes:
         prices: For each cell, as a share of the blurred error that such a dot would make alone.
+            It falls to nothing on a line, which must look as it would in a first frame.
     """
 
     canvas: Indices
@@ -203,7 +210,9 @@ def _load_choices(
                     )
                 if len(holding.canvas):
                     _put(room, _KEPT, at, dots.points[holding.canvas[uint64(y), uint64(x)], 0])
-                    _put(room, _PRICE, at, holding.prices[uint64(y // CELL), uint64(x // CELL)])
+                    price = holding.prices[uint64(y // CELL), uint64(x // CELL)]
+                    plainness = max(1 - abs(dots.detail[uint64(y), uint64(x)]) / LINE, 0)
+                    _put(room, _PRICE, at, price * plainness)
     return found
 
 
@@ -224,6 +233,10 @@ def _load_slopes(dots: Dots, area: Rect, context: int, room: _Room, origin: int)
     for axis in range(_AXES):
         _blur(room, _SLOPE + axis, _SCRATCH, axis, room.stride, area.height)
         _blur(room, _SCRATCH, _SLOPE + axis, axis, 1, area.height)
+    for y in range(area.top, area.top + area.height):
+        for x in range(area.left, area.left + area.width):
+            pull = float32(dots.detail[uint64(y), uint64(x)]) * _PULL
+            room.planes[uint64(_SLOPE * room.plane + origin + y * room.stride + x)] -= pull
 
 
 @inlined

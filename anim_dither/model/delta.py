@@ -30,7 +30,7 @@ class ErrorBudget:
     Attributes:
         target: The colours that errors are measured against.
         free: The pixels that may differ from the picture. All others must show it exactly.
-        moved: The pixels whose source changed: `free`, and those that are skipped.
+        moved: `free`, and the pixels that would be free if they were not skipped.
         weights: (cell rows, cell columns, 4): the bits that a squared unit of error is worth. The
             first three are for blurred error on each axis of colour, the last for the lightness
             or alpha of one pixel alone.

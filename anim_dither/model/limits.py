@@ -26,6 +26,7 @@ class OutputLimits(NamedTuple):
         name: For messages.
         color_bits: Bits for each of red, green and blue.
         padded: Whether it adds transparent pixels of its own, as an atlas does between cells.
+        mix: What `--mix` is for it, unless the user says.
     """
 
     name: str
@@ -33,6 +34,7 @@ class OutputLimits(NamedTuple):
     color_bits: int = 8
     padded: bool = False
     palette_changes: PaletteChanges = "none"
+    mix: str = "light"
 
 
 def check_frame_size(name: str, width: int, height: int) -> None:

@@ -136,9 +136,10 @@ class Settings:
         "dither", "NAME",
         parsers.OneOf(*DITHERS, otherwise=parsers.function), _choices(DITHERS), DITHERS[0],
         python_takes="a function from (pixels, palette) to indices")
-    mix: Option[str] = Option(
-        "dither", "NAME", parsers.OneOf("light", "levels"),
-        "how dots add up: light (default), or levels, for pictures that will be shrunk", "light")
+    mix: Option[str | None] = Option(
+        "dither", "NAME", parsers.OneOf("screen", "light", "levels"),
+        "how dots add up: screen, as a browser shows them (default for GIF, PNG and video); light, "
+        "pixel for pixel (default for the rest); or levels, for pictures that will be shrunk")
     strength: Option[Fraction | None] = Option(
         "dither", "0..2", parsers.number(0, 2),
         "how much of an error is passed on; 0 is no dither (default 1, but 0.3 for riemersma with "

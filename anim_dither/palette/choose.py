@@ -17,7 +17,7 @@ from anim_dither.palette.files import load_palette
 from anim_dither.palette.histogram import Histogram
 from anim_dither.palette.kept import with_kept_indices
 from anim_dither.palette.selection import best_entries
-from anim_dither.palette.tones import ToneMap
+from anim_dither.palette.tones import ToneMap, is_mostly_clipped
 from anim_dither.palette.transparent import with_transparent_at, with_transparent_moved
 from anim_dither.runtime.report import Notify
 
@@ -64,6 +64,13 @@ def choose_palette(
         palette = _adapted(_for_alpha(given, outputs, notify), histogram, outputs, settings)
         if palette.exact:
             settings.notify_idle(notify, {"fit_tones": "the palette has all of the clip's colours"})
+        elif not (palette.recolor or palette.fitted) and is_mostly_clipped(
+            histogram, palette.colors
+        ):
+            notify(
+                "much of the picture is darker or lighter than any colour of the palette, and "
+                "loses its detail; --fit-tones spreads it over the palette's range"
+            )
     palette = with_transparent_moved(palette, settings.transparent_index)
     return _for_color_bits(palette, outputs, notify)
 

@@ -17,6 +17,9 @@ _EQUALISING = 0.5  # At 0 the curve is straight; at 1 it gives all tones equal a
 _MOST_CROWDED = 3  # A band counts as at most this many average ones, or a backdrop would take all.
 _RAMP_WIDTH = 0.15  # A palette this thin, against its length, is shades of one colour.
 _GRID_STEP = 5  # Levels between the colours that are worked out; the rest are interpolated.
+# Clipping is worth a notice past this share of a clip, unless it is plain and near, as white paper
+# is to a cream entry. The others are in levels.
+_MUCH, _FAR_BEYOND, _LOST_DETAIL = 0.3, 20, 2
 
 
 class ToneMap:
@@ -36,6 +39,20 @@ class ToneMap:
 
     def __call__(self, pixels: Pixels) -> Pixels:
         return zero_transparent(np.asarray(Image.fromarray(pixels).filter(self._filter)))
+
+
+def is_mostly_clipped(histogram: Histogram, palette: Table) -> bool:
+    """Whether much of the picture is darker or lighter than any entry, and so loses its detail."""
+    colors, votes = histogram.tally()
+    entries = to_points(palette[palette[:, 3] == palette[:, 3].max()])[:, 0]
+    lightness = to_points(colors | np.array([0, 0, 0, 255], np.uint8))[:, 0]
+    beyond = lightness - lightness.clip(entries.min(), entries.max())
+    clipped = np.abs(beyond) > 1
+    if votes[clipped].sum() <= _MUCH * votes.sum():
+        return False
+    mean = np.average(np.abs(beyond[clipped]), weights=votes[clipped])
+    spread = np.average(np.abs(np.abs(beyond[clipped]) - mean), weights=votes[clipped])
+    return bool(mean > _FAR_BEYOND or spread > _LOST_DETAIL)
 
 
 def _curve(histogram: Histogram) -> tuple[NDArray[np.float64], NDArray[np.float64]]:

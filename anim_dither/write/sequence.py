@@ -64,4 +64,4 @@ class SequenceWriter:
         return path.with_name(numbered(path.name, _FIRST + self._frames))
 
 
-SEQUENCE = Format("PNG frames", SequenceWriter, alpha="soft", counts_plays=False)
+SEQUENCE = Format("PNG frames", SequenceWriter, alpha="soft", counts_plays=False, mix="light")

@@ -96,6 +96,7 @@ class Format:
         color_bits: Bits for each of red, green and blue.
         counts_plays: Whether the file can say how often it plays.
         palette_changes: What `--local-palettes` may do.
+        mix: What `--mix` is by default: `light` where each pixel is shown as it is.
     """
 
     name: str
@@ -105,6 +106,9 @@ class Format:
     color_bits: int = 8
     counts_plays: bool = True
     palette_changes: PaletteChanges = "none"
+    mix: str = "screen"
 
     def limits(self, name: str) -> OutputLimits:
-        return OutputLimits(name, self.alpha, self.color_bits, False, self.palette_changes)
+        return OutputLimits(
+            name, self.alpha, self.color_bits, False, self.palette_changes, self.mix
+        )

@@ -28,7 +28,7 @@ JOBS = {
 # The defaults that the help gives in a sentence.
 WORDED_DEFAULTS = {
     "strength": lambda job: 0.3 if job == "fine" else 1,
-    "mix": lambda job: "light",
+    "mix": lambda job: "light" if job == "atlas" else "screen",
     "plays": lambda job: 0,
     "padding": lambda job: 2,
 }

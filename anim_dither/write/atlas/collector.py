@@ -62,5 +62,5 @@ class Collector:
         return self._bits * self._dithered_pixels / (self._dithered_error or 1)
 
 
-ATLAS = Format("atlas", None, alpha="soft")
-SHEET = Format("sheet", None, alpha="soft")  # An atlas's picture alone.
+ATLAS = Format("atlas", None, alpha="soft", mix="light")
+SHEET = Format("sheet", None, alpha="soft", mix="light")  # An atlas's picture alone.

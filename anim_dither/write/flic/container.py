@@ -123,6 +123,7 @@ FLC = Format(
     shortest_delay=layout.FLC_TICK,
     counts_plays=False,
     palette_changes="screen",
+    mix="light",
 )
 
 # Six bits widen as in `widen_six_bits`, so that 63 is 255. Pillow only shifts, and shows 252.
@@ -134,4 +135,5 @@ FLI = Format(
     color_bits=6,
     counts_plays=False,
     palette_changes="screen",
+    mix="light",
 )
