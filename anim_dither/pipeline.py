@@ -58,7 +58,7 @@ def scan(clip: Clip, histogram: Histogram | None = None) -> ClipStats:
         for frame in frames:
             durations[frame.duration] += 1
             if histogram:
-                backlog.add(partial(histogram.add, frame.pixels), frame.pixels.nbytes)
+                backlog.add(partial(histogram.add, frame), frame.pixels.nbytes)
     height, width, _ = frame.pixels.shape
     return ClipStats(width, height, durations)
 

@@ -53,6 +53,10 @@ def warm_up_command(arguments: Sequence[str]) -> None:
             outputs = [Path(folder, "trial" + ending) for ending in endings]
             run_job(clip, outputs, Settings(**options), Reporter(lambda _: None))
             terminal.advance()
+        # Videos are read by a kernel of their own.
+        video, quiet = Path(folder, "trial.mp4"), Reporter(lambda _: None)
+        run_job(_made_up(has_alpha=False), [video], Settings(), quiet)
+        run_job(video, [Path(folder, "video.gif")], Settings(), quiet)
     if not terminal.quiet:
         print_result("everything is compiled for this machine")
 

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable
-from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
@@ -99,8 +98,7 @@ class Histogram:
         self._previous: Frame | None = None
         self._ages = np.empty((0, 0), np.int64)
 
-    def add(self, frame: Frame | Pixels) -> None:
-        frame = frame if isinstance(frame, Frame) else Frame(frame, Fraction(1))
+    def add(self, frame: Frame) -> None:
         colors = packed(frame.pixels)
         self.pixels += colors.size
         self._frames += 1
