@@ -11,7 +11,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from anim_dither.delta import DeltaEncoder, Preparer, Rules, Screen, Stability
+from anim_dither.delta import DeltaEncoder, Preparer, Rules, Screen, Stability, survey_holes
 from anim_dither.dither import make_drafter
 from anim_dither.edit.alpha import fit_alpha
 from anim_dither.edit.recolor import recolored
@@ -35,10 +35,14 @@ from anim_dither.write import FrameSink
 
 
 def first_pass(
-    clips: Sequence[Clip], outputs: Sequence[OutputLimits], settings: Settings, reporter: Reporter
+    clips: Sequence[Clip],
+    outputs: Sequence[OutputLimits],
+    settings: Settings,
+    reporter: Reporter,
+    histogram: Histogram | None = None,
 ) -> tuple[list[ScannedClip], Palette]:
     """Read the clips, count their colours together, and build the palette that they share."""
-    given, histogram = given_palette(settings), make_histogram(settings)
+    given, histogram = given_palette(settings), histogram or make_histogram(settings)
     clips = [fit_alpha(clip, outputs, given, reporter.notice) for clip in clips]
     scanned = []
     for clip in clips:
@@ -75,11 +79,16 @@ def deltas(
     """Each distinct frame with its delta. Show that on the screen before asking for the next."""
     settings = replace(settings, mix=settings.mix or (output.mix if output else None))
     changes = palette_changes(palette, settings, output)
-    rules = Rules(quality, settings.hold, changes)
+    clip, holes = recolored(clip, palette), None
+    if output and output.erases and palette.transparent_index is not None and not clip.opaque:
+        with closing(iter(clip)) as frames:
+            holes = survey_holes(frames)
+    plays = clip.plays if settings.plays is None else settings.plays
+    rules = Rules(quality, settings.hold, changes, plays != 1, holes)
     preparer = Preparer(palette, settings, partial(make_drafter, settings=settings), rules, workers)
     maker = LocalPalettes(settings, output.color_bits) if output and changes != "none" else None
     encoder = DeltaEncoder(palette, preparer, rules, maker, workers)
-    with closing(iter(recolored(clip, palette))) as frames:
+    with closing(iter(clip)) as frames:
         # Frames are dithered on their own, so threads can work ahead of the writer.
         # Looking up exact colours is too quick to be worth that.
         ahead = (Workers(1) if palette.exact else workers).ahead

@@ -27,14 +27,14 @@ _CROWDED = 2  # A pixel this near to a still one has too few partners to find a 
 
 
 def fit_exactly(
-    frame: DitheredFrame, picture: Indices, shown: Picture | None, workers: Workers
+    frame: DitheredFrame, picture: Indices, moved: Mask, shown: Picture | None, workers: Workers
 ) -> Indices:
-    """`picture` has the frame's dither where it is repainted, and `shown` elsewhere."""
+    """`picture` has the frame's dither where it `moved`."""
     if not (dots := _unfinished(frame, picture)):
         return picture
     if shown:
-        _resume(dots, frame.now.moved, shown.indices)
-    return _in_bands(frame, dots, frame.now.moved, None, workers)
+        _resume(dots, moved, shown.indices)
+    return _in_bands(frame, dots, moved, None, workers)
 
 
 def fit_lossily(

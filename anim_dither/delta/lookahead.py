@@ -19,10 +19,12 @@ class DistinctFrame:
     """A run of identical source frames.
 
     Attributes:
+        number: Among the distinct frames, from 0.
         moved: Where it differs from the distinct frame before; everywhere in the first.
         cells: Its statistics, if they are needed.
     """
 
+    number: int
     pixels: Pixels
     before: Pixels | None
     moved: Mask
@@ -37,6 +39,7 @@ class Lookahead:
 
     Attributes:
         following: The next frame; after the last, the first, as in a loop.
+        farthest: Likewise, the last that is known.
         future: The cells of the next frames. Where the clip ends, its past stands in for them,
             so that the last frames are painted no better and no worse than the others.
         surfaces: As in `Cells`, of this frame and the next ones. A pixel that ends a fade before
@@ -44,7 +47,9 @@ class Lookahead:
     """
 
     now: DistinctFrame
+    first: Pixels
     following: Pixels
+    farthest: Pixels
     future: tuple[Cells, ...]
     surfaces: NDArray[np.uint32]
 
@@ -55,12 +60,12 @@ def distinct_frames(frames: Iterable[Frame]) -> Iterator[DistinctFrame]:
     for frame in frames:
         if run is None:
             everywhere = np.ones(frame.pixels.shape[:2], np.bool_)
-            run = DistinctFrame(frame.pixels, None, everywhere, frame.duration)
+            run = DistinctFrame(0, frame.pixels, None, everywhere, frame.duration)
         elif (
             frame.pixels is not run.pixels and (moved := differing(frame.pixels, run.pixels)).any()
         ):
             yield run
-            run = DistinctFrame(frame.pixels, run.pixels, moved, frame.duration)
+            run = DistinctFrame(run.number + 1, frame.pixels, run.pixels, moved, frame.duration)
         else:
             run = replace(run, duration=run.duration + frame.duration, frames=run.frames + 1)
     if run:
@@ -86,7 +91,8 @@ def look_ahead(frames: Iterator[DistinctFrame], depth: int) -> Iterator[Lookahea
         known = [frame.cells for frame in (now, *window) if frame.cells]
         surfaces = np.array(sorted({color for one in known for color in one.surfaces}), np.uint32)
         future = (*known[1:], *past)[:depth]
-        yield Lookahead(now, window[0].pixels if window else first, future, surfaces)
+        following, farthest = (window[0].pixels, window[-1].pixels) if window else (first, first)
+        yield Lookahead(now, first, following, farthest, future, surfaces)
         if now.cells and now.before is not None:
             past.appendleft(now.cells)
         window.extend(islice(frames, 1))

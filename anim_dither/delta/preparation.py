@@ -1,7 +1,7 @@
 """All that can be known about a frame before the one before it is written, so threads can do it."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from itertools import chain
 from typing import NamedTuple, TypeAlias
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from anim_dither.delta.cells import Cells
 from anim_dither.delta.distortion import Distortion, Gauge
+from anim_dither.delta.erasing import vanishing_part
 from anim_dither.delta.lookahead import (
     DistinctFrame,
     Lookahead,
@@ -18,10 +19,11 @@ from anim_dither.delta.lookahead import (
     look_ahead,
     with_cells,
 )
+from anim_dither.delta.loop import returning_pixels
 from anim_dither.delta.rules import Rules
 from anim_dither.delta.sensitivity import weigh
 from anim_dither.mixing.rearranging import Draft
-from anim_dither.model.clip import Frame, Indices, Mask, Pixels, Rect, packed
+from anim_dither.model.clip import Frame, Indices, Mask, Pixels, Rect
 from anim_dither.model.delta import to_pixels
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
@@ -39,10 +41,11 @@ _PALETTES_IN_USE = 4  # The clip's, and the local ones that compete with it.
 
 @dataclass(frozen=True, eq=False)
 class DitheredFrame:
-    """`indices` are right only where the frame moved."""
+    """`indices` are right only where the frame moved. `returning` is as in `loop`."""
 
     now: DistinctFrame
     vanishing: Rect
+    returning: Mask | None
     palette: Palette
     treatment: Treatment
     draft: Draft
@@ -98,37 +101,39 @@ class Preparer:
 
     def dithered(self, lookahead: Lookahead) -> DitheredFrame:
         """With the clip's palette."""
-        now, palette, vanishing = lookahead.now, self._palette, Rect()
+        now, palette, rules = lookahead.now, self._palette, self._rules
+        vanishing, returning = Rect(), None
         if palette.transparent_index is not None:
-            vanishing = Rect.around((packed(lookahead.following) == 0) & (packed(now.pixels) != 0))
+            vanishing = vanishing_part(lookahead, rules.holes)
+        if rules.loops and rules.keep_still and (rules.is_lossy or not palette.exact):
+            returning = returning_pixels(lookahead)
+        draft = self._draft(now, palette)
+        frame = DitheredFrame(now, vanishing, returning, palette, self.treatment, draft)
         if not (cells := now.cells):
-            draft = self._draft(now, now.moved, palette)
-            return DitheredFrame(now, vanishing, palette, self.treatment, draft)
-        quality, power = self._rules.weighed_quality, self.treatment.tolerance_power
-        weights = weigh(cells, lookahead.future, quality, len(palette), power)
+            return frame
+        power = self.treatment.tolerance_power
+        weights = weigh(cells, lookahead.future, rules.weighed_quality, len(palette), power)
+        distortion = self._gauge(palette).measure(now.pixels, cells, weights, draft.indices)
         weighing = Weighing(cells, weights, lookahead.surfaces)
-        return self._weighed(now, vanishing, weighing, palette)
+        return WeighedFrame(**vars(frame), weighing=weighing, distortion=distortion)
 
     def redithered(self, frame: WeighedFrame, palette: Palette) -> WeighedFrame:
         if palette is frame.palette:
             return frame
-        return self._weighed(frame.now, frame.vanishing, frame.weighing, palette)
+        (cells, weights, _), draft = frame.weighing, self._draft(frame.now, palette)
+        distortion = self._gauge(palette).measure(frame.now.pixels, cells, weights, draft.indices)
+        treatment = self._treatment(palette)
+        return replace(
+            frame, palette=palette, treatment=treatment, draft=draft, distortion=distortion
+        )
 
     def distortion_of(self, shown: Pixels, frame: WeighedFrame) -> Distortion:
         """Of these colours, if they stood for the frame."""
         (cells, weights, _), gauge = frame.weighing, self._gauge(frame.palette)
         return gauge.measure(frame.now.pixels, cells, weights, frame.indices, shown, self._workers)
 
-    def _weighed(
-        self, now: DistinctFrame, vanishing: Rect, weighing: Weighing, palette: Palette
-    ) -> WeighedFrame:
-        cells, weights, _ = weighing
-        draft = self._draft(now, to_pixels(cells.moved > 0, now.moved.shape), palette)
-        distortion = self._gauge(palette).measure(now.pixels, cells, weights, draft.indices)
-        treatment = self._treatment(palette)
-        return WeighedFrame(now, vanishing, palette, treatment, draft, weighing, distortion)
-
-    def _draft(self, now: DistinctFrame, needed: Mask, palette: Palette) -> Draft:
+    def _draft(self, now: DistinctFrame, palette: Palette) -> Draft:
+        needed = to_pixels(now.cells.moved > 0, now.moved.shape) if now.cells else now.moved
         keeps = self._rules.keep_still
         # With no tolerance and no canvas to fit it to, the dither is shown just as it is.
         finish = not (self._rules.is_lossy or (keeps and now.before is not None))

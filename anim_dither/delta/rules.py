@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from anim_dither.delta.erasing import Holes
 from anim_dither.model.limits import PaletteChanges
 from anim_dither.options.settings import EXACT_QUALITY
 
@@ -17,11 +18,15 @@ class Rules:
 
     Attributes:
         keep_still: False repaints every pixel, whether its source changed or not.
+        loops: Whether the first frame follows the last.
+        holes: Only for a format that makes holes by erasing.
     """
 
     quality: float
     keep_still: bool
     palette_changes: PaletteChanges = "none"
+    loops: bool = True
+    holes: Holes | None = None
 
     @property
     def is_lossy(self) -> bool:

@@ -14,6 +14,7 @@ from anim_dither.model.clip import Clip, ClipStats
 from anim_dither.model.palette import Palette
 from anim_dither.model.summary import Summary
 from anim_dither.options.settings import Settings
+from anim_dither.palette import Histogram
 from anim_dither.runtime.report import Reporter
 from anim_dither.runtime.workers import Workers
 from anim_dither.write import Plan, Staging, Written
@@ -21,7 +22,10 @@ from anim_dither.write import Plan, Staging, Written
 
 @dataclass(frozen=True)
 class Job:
-    """`cleanup` discards whatever is not committed. No output may replace one of `inputs`."""
+    """`cleanup` discards whatever is not committed. No output may replace one of `inputs`.
+
+    With a `histogram`, the output shares its palette with no other, and may build a smaller one.
+    """
 
     palette: Palette
     settings: Settings
@@ -29,6 +33,7 @@ class Job:
     workers: Workers
     cleanup: ExitStack
     inputs: tuple[Path, ...]
+    histogram: Histogram | None = None
 
     def staging(self) -> Staging:
         return self.cleanup.enter_context(Staging(self.inputs))
@@ -115,4 +120,4 @@ class Job:
             unstable_pixels=unstable,
             notices=self.reporter.notices,
         )
-        return Attempt(params, staging, summary, has_sound=written.has_sound)
+        return Attempt(params, staging, summary, self.palette, has_sound=written.has_sound)

@@ -11,6 +11,7 @@ from anim_dither.edit.alpha import flatten_alpha
 from anim_dither.edit.geometry import resize
 from anim_dither.edit.timing import limit_rate, resample
 from anim_dither.job.context import Job
+from anim_dither.job.cutouts import Dial, dial_for
 from anim_dither.job.size.limit import Attempt, EncodeParams
 from anim_dither.job.size.original import copied, original_gif
 from anim_dither.job.size.sample import FEWEST_FRAMES, Sample
@@ -67,9 +68,10 @@ def _encoded(job: Job, scanned: ScannedClip, path: Path, format: Format) -> Atte
     too_short = sum(count for time, count in durations.items() if time < format.shortest_delay)
     is_too_fast = too_short > min(cuts, durations.total() - 1)
     at_rate = cache(partial(_at_rate, scanned, format))
+    dial = dial_for(job, scanned.clip, format.limits(str(path)))
 
     def attempt(params: EncodeParams) -> Attempt:
-        result = _attempt(job, at_rate(params.fps), path, format, params, "writing")
+        result = _attempt(dial, at_rate(params.fps), path, format, params, "writing")
         if params.fps or not is_too_fast:
             return result
         notice = (
@@ -83,7 +85,7 @@ def _encoded(job: Job, scanned: ScannedClip, path: Path, format: Format) -> Atte
         return job.cleanup.enter_context(closing(Sample(at_rate(fps))))
 
     def size_of(params: EncodeParams, part: ScannedClip) -> int:
-        result = _attempt(job, part, path, format, params, "sampling for")
+        result = _attempt(dial, part, path, format, params, "sampling for")
         result.staging.discard()
         return result.bytes
 
@@ -126,8 +128,9 @@ def _lost_comment(clip: Clip, path: Path) -> Iterator[str]:
 
 
 def _attempt(
-    job: Job, scanned: ScannedClip, path: Path, format: Format, params: EncodeParams, verb: str
+    dial: Dial, scanned: ScannedClip, path: Path, format: Format, params: EncodeParams, verb: str
 ) -> Attempt:
+    job, quality = dial(params.quality)
     notices: list[str] = []
     clip, stats = _at_size(job, scanned, params.size) if params.size else scanned
     scale = job.settings.scale
@@ -146,7 +149,7 @@ def _attempt(
         clip,
         job.palette,
         job.settings,
-        params.quality,
+        quality,
         writer,
         job.workers,
         format.limits(str(path)),

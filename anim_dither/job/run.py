@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import replace
 
 from anim_dither.job.advice import advise, advise_on_palette, grown_gif
 from anim_dither.job.atlas import export_atlas
@@ -13,6 +14,7 @@ from anim_dither.job.size.limit import Attempt
 from anim_dither.job.targets import Output, Target, find_targets
 from anim_dither.model.summary import Summary
 from anim_dither.options.settings import Settings
+from anim_dither.palette import Histogram, make_histogram
 from anim_dither.read import Source
 from anim_dither.runtime.report import Reporter
 from anim_dither.runtime.workers import Workers
@@ -33,10 +35,11 @@ def run_job(
         staging.check(*(path for target in targets for path in target.paths))
         workers = cleanup.enter_context(Workers(settings.threads))
 
-        inputs, palette = scan_inputs(clips, targets, settings, reporter, cleanup)
+        histogram = make_histogram(settings)
+        inputs, palette = scan_inputs(clips, targets, settings, reporter, cleanup, histogram)
         advise_on_palette(settings, palette, reporter.notice)
         job = Job(palette, settings, reporter, workers, cleanup, protected)
-        results = [_export(job, inputs, target) for target in targets]
+        results = _export_all(job, inputs, targets, histogram)
         for result in results:
             guard.sign(result)
             staging.adopt(result.staging)
@@ -45,6 +48,18 @@ def run_job(
                 reporter.notice(text)
         staging.commit(guard.obsolete(staging, protected, reporter.notice))
     return [result.summary for result in results]
+
+
+def _export_all(
+    job: Job, inputs: Inputs, targets: list[Target], histogram: Histogram
+) -> list[Attempt]:
+    """An only animation may choose its colours anew, and palette files then get those."""
+    animations = [one for one in targets if one.format and not one.is_atlas]
+    if len(animations) != 1 or any(target.is_atlas for target in targets):
+        return [_export(job, inputs, target) for target in targets]
+    only = _export(replace(job, histogram=histogram), inputs, animations[0])
+    job = replace(job, palette=only.palette)
+    return [only if target.format else _export(job, inputs, target) for target in targets]
 
 
 def _export(job: Job, inputs: Inputs, target: Target) -> Attempt:

@@ -27,6 +27,7 @@ class OutputLimits(NamedTuple):
         color_bits: Bits for each of red, green and blue.
         padded: Whether it adds transparent pixels of its own, as an atlas does between cells.
         mix: What `--mix` is for it, unless the user says.
+        erases: Whether its only way to make a hole is to erase the frame before.
     """
 
     name: str
@@ -35,6 +36,7 @@ class OutputLimits(NamedTuple):
     padded: bool = False
     palette_changes: PaletteChanges = "none"
     mix: str = "light"
+    erases: bool = False
 
 
 def check_frame_size(name: str, width: int, height: int) -> None:

@@ -96,7 +96,7 @@ class Format:
         color_bits: Bits for each of red, green and blue.
         counts_plays: Whether the file can say how often it plays.
         palette_changes: What `--local-palettes` may do.
-        mix: What `--mix` is by default: `light` where each pixel is shown as it is.
+        mix, erases: As in `OutputLimits`. `light` is for where each pixel is shown as it is.
     """
 
     name: str
@@ -107,8 +107,8 @@ class Format:
     counts_plays: bool = True
     palette_changes: PaletteChanges = "none"
     mix: str = "screen"
+    erases: bool = False
 
     def limits(self, name: str) -> OutputLimits:
-        return OutputLimits(
-            name, self.alpha, self.color_bits, False, self.palette_changes, self.mix
-        )
+        own = self.palette_changes, self.mix, self.erases
+        return OutputLimits(name, self.alpha, self.color_bits, False, *own)

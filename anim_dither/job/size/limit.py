@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from anim_dither.errors import AnimDitherError
+from anim_dither.model.palette import Palette
 from anim_dither.model.summary import Summary
 from anim_dither.write import Staging
 
@@ -58,6 +59,7 @@ class Attempt:
     params: EncodeParams
     staging: Staging
     summary: Summary
+    palette: Palette
     notices: tuple[str, ...] = ()
     has_sound: bool = False
 

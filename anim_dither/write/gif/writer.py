@@ -136,4 +136,5 @@ GIF = Format(
     alpha="hard",
     shortest_delay=Fraction(_SHORTEST, _TICKS),
     palette_changes="frame",
+    erases=True,
 )
