@@ -12,7 +12,7 @@ from anim_dither.edit.passes import Size, first_frame, map_pixels, size_of
 from anim_dither.errors import AnimDitherError
 from anim_dither.model.clip import Clip, Pixels, Rect
 from anim_dither.model.limits import check_frame_size
-from anim_dither.options.parsers import AtLeast, Percent, Side
+from anim_dither.options.parsers import Percent
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.report import Notify
 
@@ -30,14 +30,18 @@ def cropped_size(name: str, size: Size, crop: Rect | None) -> Size:
     return crop.width, crop.height
 
 
-def fitted_size(name: str, size: Size, width: Side | None, height: Side | None) -> Size:
-    """The largest size of the same aspect within the given sides, or the least that covers them."""
+def fitted_size(name: str, size: Size, settings: Settings) -> Size:
+    """The largest size of the same aspect within `--width` and `--height`.
+
+    For `--fit crop` it is the least that covers them, which leaves `boxed` enough to cut off.
+    """
     factors = [
         limit.amount / 100 if isinstance(limit, Percent) else Fraction(limit, side)
-        for limit, side in zip((width, height), size, strict=True)
+        for limit, side in zip((settings.width, settings.height), size, strict=True)
         if limit
     ]
-    factor = max(factors) if isinstance(width, AtLeast) else min(factors, default=Fraction(1))
+    covers = settings.fit == "crop" and settings.exact_size
+    factor = max(factors) if covers else min(factors, default=Fraction(1))
     fitted = max(1, round(size[0] * factor)), max(1, round(size[1] * factor))
     check_frame_size(name, *fitted)
     return fitted
@@ -55,10 +59,8 @@ def resized(pixels: Pixels, size: Size, resample: str = "smooth") -> Pixels:
     return zero_transparent(np.asarray(Image.fromarray(pixels).resize(size, _FILTERS[resample])))
 
 
-def fitted(
-    name: str, pixels: Pixels, width: Side | None, height: Side | None, resample: str = "smooth"
-) -> Pixels:
-    return resized(pixels, fitted_size(name, size_of(pixels), width, height), resample)
+def fitted(name: str, pixels: Pixels, settings: Settings) -> Pixels:
+    return resized(pixels, fitted_size(name, size_of(pixels), settings), settings.resample)
 
 
 def resize(clip: Clip, size: Size, resample: str = "smooth") -> Clip:
@@ -71,7 +73,7 @@ def reframe(clip: Clip, settings: Settings, notify: Notify) -> Clip:
     def reframed(pixels: Pixels) -> Pixels:
         part = keyed(cropped(clip.name, pixels, settings.crop), settings.key_color)
         mention_enlarging(clip.name, size_of(part), settings, notify)
-        return fitted(clip.name, part, settings.width, settings.height, settings.resample)
+        return fitted(clip.name, part, settings)
 
     pivot = clip.pivot
     if pivot and settings.crop:
@@ -81,7 +83,7 @@ def reframe(clip: Clip, settings: Settings, notify: Notify) -> Clip:
 
 
 def mention_enlarging(name: str, size: Size, settings: Settings, notify: Notify) -> None:
-    width, height = fitted_size(name, size, settings.width, settings.height)
+    width, height = fitted_size(name, size, settings)
     if width * height > size[0] * size[1] and settings.resample != "nearest":
         notify(
             f"{name}: {size[0]}x{size[1]} is enlarged to {width}x{height}, which adds bytes but no "
@@ -100,19 +102,12 @@ def centered(pixels: Pixels, canvas: Size) -> Pixels:
     if width >= canvas[0] and height >= canvas[1]:
         return pixels if size == canvas else cropped("", pixels, _middle(canvas, size))
     if width > canvas[0] or height > canvas[1]:  # A PNG may say after its pixels that it is turned.
-        return centered(fitted("", pixels, *canvas), canvas)
+        return centered(fitted("", pixels, Settings(width=canvas[0], height=canvas[1])), canvas)
     return placed(pixels, _middle(size, canvas), canvas)
 
 
 def pad(clip: Clip, canvas: Size) -> Clip:
     return replace(map_pixels(clip, lambda pixels: centered(pixels, canvas)), opaque=False)
-
-
-def covering(settings: Settings) -> Settings:
-    """The settings for readers. For `--fit crop`, they leave enough for `boxed` to cut off."""
-    if settings.fit == "crop" and (box := settings.exact_size):
-        return replace(settings, width=AtLeast(box[0]), height=AtLeast(box[1]))
-    return settings
 
 
 def boxed(clip: Clip, settings: Settings) -> Clip:

@@ -44,10 +44,6 @@ class Percent:
         return f"{float(self.amount):g}%"
 
 
-class AtLeast(int):
-    """A width or a height that the picture must cover, where it would else fit inside."""
-
-
 Side: TypeAlias = int | Percent
 
 
@@ -86,7 +82,7 @@ def number(low: float, high: float) -> ValueParser[Fraction]:
 
 def side(value: object) -> Side:
     """`240`, `240px` or `50%`."""
-    if isinstance(value, Percent | AtLeast):
+    if isinstance(value, Percent):
         return value
     if isinstance(value, str):
         value = value.strip().lower()

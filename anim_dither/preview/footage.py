@@ -46,7 +46,7 @@ class Span:
         self.start = settings.start or Fraction(0)
         self.end = max(min(settings.end or survey.length, survey.length), self.start + _NUDGE)
         part = cropped_size(survey.name, survey.size, settings.crop)
-        fitted = fitted_size(survey.name, part, settings.width, settings.height)
+        fitted = fitted_size(survey.name, part, settings)
         self.area = math.prod(settings.exact_size or fitted)
         self.frames = math.ceil((self.end - self.start) * self.rate)
         self.pixels = self.area * self.frames * (2 if settings.bounce else 1)

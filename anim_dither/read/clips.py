@@ -12,7 +12,7 @@ from anim_dither.edit.adjust import adjust
 from anim_dither.edit.alpha import flatten_alpha, mention_odd_alpha
 from anim_dither.edit.backdrop import without_backdrop
 from anim_dither.edit.canvas import on_one_canvas
-from anim_dither.edit.geometry import boxed, covering, pad, shared_canvas
+from anim_dither.edit.geometry import boxed, pad, shared_canvas
 from anim_dither.edit.passes import Frames, first_frame, size_of
 from anim_dither.errors import AnimDitherError, SettingsError
 from anim_dither.model.clip import Clip
@@ -70,7 +70,7 @@ def _read(
     source: object, given: Settings, notify: Notify, outputs: list[Path], timeline: Timeline
 ) -> list[Clip]:
     source, sample = peeked(source)
-    settings, notify = covering(still_to_apply(sample, given)), _sparing(notify)
+    settings, notify = still_to_apply(sample, given), _sparing(notify)
     if settings.split_rows and not settings.grid:
         raise SettingsError("--split-rows needs the size of a cell; give --grid too")
     if isinstance(source, Mapping):

@@ -64,7 +64,7 @@ def open_pictures(
             yield name, shaped(name, pixels, settings, notify)
 
     if not isinstance(pictures, Sequence):
-        once = at_frame_rate(NAME, prepared, None, settings)
+        once = at_frame_rate(NAME, prepared, settings.exact_size, settings)
         return replace(once, frames=Replayable(NAME, once.frames()).frames, table=table)
     if all(map(_is_deep_and_dark, pictures)):
         notify(nearly_black_remark(NAME, "give the array divided by its maximum"))

@@ -96,8 +96,7 @@ def _rows(name: str, pixels: Pixels, settings: Settings, notify: Notify) -> list
 
 
 def _fitted(name: str, cell: Pixels, settings: Settings) -> Pixels:
-    whole = np.ascontiguousarray(cell)
-    return fitted(name, whole, settings.width, settings.height, settings.resample)
+    return fitted(name, np.ascontiguousarray(cell), settings)
 
 
 def cell_size(name: str, size: Size, settings: Settings) -> Size:
@@ -107,7 +106,7 @@ def cell_size(name: str, size: Size, settings: Settings) -> Size:
 
 
 def shaped_size(name: str, size: Size, settings: Settings) -> Size:
-    return fitted_size(name, cell_size(name, size, settings), settings.width, settings.height)
+    return fitted_size(name, cell_size(name, size, settings), settings)
 
 
 def at_frame_rate(

@@ -46,10 +46,10 @@ def test_a_share_is_of_what_the_crop_keeps_and_applies_once(wide):
 
 
 @pytest.mark.parametrize(("fit", "solid"), [("pad", 12 * 4), ("crop", 12 * 12)])
-@pytest.mark.parametrize("ending", [None, "png", "gif"])
+@pytest.mark.parametrize("ending", ["list", "generator", "png", "gif"])
 def test_mixed_sizes(tmp_path, fit, solid, ending):
-    source = [WIDE, TALL]
-    if ending:
+    source = iter([WIDE, TALL]) if ending == "generator" else [WIDE, TALL]
+    if ending in ("png", "gif"):
         source = [tmp_path / f"{name}.{ending}" for name in "ab"]
         convert([WIDE, 255 - WIDE][: 1 + (ending == "gif")], source[0])
         convert([TALL, 255 - TALL][: 1 + (ending == "gif")], source[1])

@@ -41,7 +41,7 @@ def open_video(path: Path, name: str, video: Video, settings: Settings, notify: 
     if video.is_picture_stream:
         video = replace(video, fps=settings.fps or DEFAULT_FPS)
     part = cropped_size(name, video.size, settings.crop)
-    size = fitted_size(name, part, settings.width, settings.height)
+    size = fitted_size(name, part, settings)
     mention_enlarging(name, part, settings, notify)
     _mention_losses(name, video, notify)
     if _SIXTEEN_BITS.match(video.pixel_format) and _always(is_nearly_black, path, name, video):
