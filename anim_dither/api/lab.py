@@ -57,7 +57,7 @@ def compare(
         return lab.compare(source, page, rows, shared, frames, caller)
 
 
-@documented(READ_OPTIONS | {"scale"})
+@documented(READ_OPTIONS | {"scale", "mix"})
 def inspect(
     file: str | os.PathLike[str] | IO[bytes] | bytes,
     source: Source | None = None,

@@ -25,7 +25,7 @@ examples:
   anim-dither compare frames/ --variant "curve=hilbert,peano hold=off" \\
       --variant "bayer quality=50,100" -o report.html"""
 
-_SETTINGS = {*READ_OPTIONS, "scale", "plays", "palette", "effort", "clobber", "threads"}
+_SETTINGS = {*READ_OPTIONS, "scale", "plays", "palette", "mix", "effort", "clobber", "threads"}
 
 
 def compare_command(arguments: Sequence[str]) -> None:
@@ -72,8 +72,16 @@ def compare_command(arguments: Sequence[str]) -> None:
         )
 
 
+def _decibels(score: float | None) -> str:
+    return "exact" if score is None else f"{score:.2f}"
+
+
 def _table(comparison: "Comparison") -> str:
-    rows = [("", "hold", "quality", "GIF bytes", "FLC bytes", "light PSNR", "unstable", "reach")]
+    from anim_dither.lab.measures import MEASURES, measure_name
+
+    mixes = dict.fromkeys(row["mix"] for row in comparison["variants"])
+    measures = map(measure_name, mixes)
+    rows = [("", "hold", "quality", "GIF bytes", "FLC bytes", *measures, "unstable", "reach")]
     rows += [
         (
             row["name"],
@@ -81,7 +89,7 @@ def _table(comparison: "Comparison") -> str:
             str(row["quality"]),
             f"{row['gif_bytes']:,}",
             f"{row['flc_bytes']:,}",
-            "exact" if row["light_psnr"] is None else f"{row['light_psnr']:.2f}",
+            *(_decibels(row[MEASURES[mix]]) for mix in mixes),
             f"{row['unstable_pixels']:,}",
             str(row["reach"]),
         )

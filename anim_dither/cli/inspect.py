@@ -23,7 +23,7 @@ examples:
   anim-dither inspect clip.gif
   anim-dither inspect clip.gif --source clip.mp4 --start 5 --end 12 --json"""
 
-_SETTINGS = {*READ_OPTIONS, "scale", "plays", "palette"}
+_SETTINGS = {*READ_OPTIONS, "scale", "plays", "palette", "mix"}
 
 
 def inspect_command(arguments: Sequence[str]) -> None:
@@ -45,6 +45,8 @@ def inspect_command(arguments: Sequence[str]) -> None:
 
 
 def _lines(found: "Inspection") -> Iterator[str]:
+    from anim_dither.lab.measures import MEASURES
+
     size = f"{found['width']}x{found['height']}"
     yield f"{found['input']}: {found['format']}, {size}, {found['bytes']:,} bytes"
     plays = {0: "endlessly", 1: "once"}.get(found["plays"], f"{found['plays']} times")
@@ -73,4 +75,5 @@ def _lines(found: "Inspection") -> Iterator[str]:
         if found["psnr"] is None:
             yield "error     none"
         else:
-            yield f"error     light PSNR {found['light_psnr']} dB, PSNR {found['psnr']} dB"
+            score = found[MEASURES[found["mix"]]]
+            yield f"error     {found['quality_measure']} {score} dB, PSNR {found['psnr']} dB"

@@ -12,7 +12,7 @@ from anim_dither.edit.timing import limit_rate
 from anim_dither.errors import SettingsError
 from anim_dither.job import Target, advise
 from anim_dither.job.guard import Guard
-from anim_dither.lab.measures import QUALITY_MEASURE
+from anim_dither.lab.measures import measure_name
 from anim_dither.lab.page import ReportPage
 from anim_dither.lab.trial import Figures, Trials
 from anim_dither.lab.variants import Variant
@@ -44,7 +44,10 @@ _GIF_LIMITS = [GIF.limits("a GIF")._replace(palette_changes="none")]  # The rows
 
 
 class Comparison(TypedDict):
-    """A plain dictionary, the same that `--json` prints and that the page shows."""
+    """A plain dictionary, the same that `--json` prints and that the page shows.
+
+    `quality_measure` names the figure that suits the first row's mix.
+    """
 
     input: str
     frames: int
@@ -99,7 +102,7 @@ def compare(
             height=height,
             duration=float(sum(frame.duration for frame in frames)),
             colors=len(palette),
-            quality_measure=QUALITY_MEASURE,
+            quality_measure=measure_name(variants[0].mix),
             variants=rows,
             notices=reporter.notices,
         )

@@ -12,7 +12,7 @@ from anim_dither.errors import AnimDitherError
 from anim_dither.formats import numbered, png
 from anim_dither.formats.flic import FLI_MAGIC
 from anim_dither.lab.matching import SourceCursor, read_like
-from anim_dither.lab.measures import Fidelity
+from anim_dither.lab.measures import Fidelity, measure_name
 from anim_dither.model.clip import Clip, Rect, differing, packed
 from anim_dither.options.settings import OPTIONS, READ_OPTIONS, Settings
 from anim_dither.read import Source, read_clip
@@ -25,7 +25,7 @@ from anim_dither.runtime.report import Notify, Reporter
 from anim_dither.write import FORMATS, Format
 
 _HEAD_BYTES = 256
-_ASEPRITE = Format("Aseprite", None, alpha="soft")
+_ASEPRITE = Format("Aseprite", None, alpha="soft", mix="light")
 
 
 class LayerListing(TypedDict):
@@ -49,8 +49,9 @@ class TagListing(TypedDict):
 class Inspection(TypedDict):
     """A plain dictionary, the same that `--json` prints.
 
-    Only a sprite has layers and tags, and the last five need a source. `seam_pixels` differ
-    between the last frame and the first, where the source does not.
+    Only a sprite has layers and tags, and those after them need a source. `seam_pixels` differ
+    between the last frame and the first, where the source does not. `quality_measure` names the
+    figure that suits `mix`: the one given, or else the format's default.
     """
 
     input: str
@@ -72,6 +73,9 @@ class Inspection(TypedDict):
     tags: NotRequired[list[TagListing]]
     unstable_pixels: NotRequired[int]
     seam_pixels: NotRequired[int]
+    mix: NotRequired[str]
+    quality_measure: NotRequired[str]
+    screen_psnr: NotRequired[float | None]
     light_psnr: NotRequired[float | None]
     blurred_psnr: NotRequired[float | None]
     psnr: NotRequired[float | None]
@@ -85,7 +89,7 @@ def inspect(
     animation = read_clip(file.path if file.copy else name, Settings(), reporter.notice)
     animation = replace(animation, name=file.name) if file.copy else animation
     format = _format_of(animation)
-    used = set() if source is None else READ_OPTIONS | {"scale", "threads"}
+    used = set() if source is None else READ_OPTIONS | {"scale", "mix", "threads"}
     why = "it needs --source" if source is None else "it does not change the source"
     settings.notify_idle(reporter.notice, dict.fromkeys(OPTIONS.keys() - used, why))
     durations, changed, rectangles = [], [], []
@@ -121,6 +125,8 @@ def inspect(
     if source is not None:
         length = sum(durations, Fraction())
         original = read_like(source, (width, height), length, format, settings, reporter.notice)
+        inspection["mix"] = settings.mix or format.mix
+        inspection["quality_measure"] = measure_name(inspection["mix"])
         _measure_against(
             original, reporter.track(animation, "comparing"), inspection, reporter.notice
         )
@@ -187,5 +193,5 @@ def _measure_against(source: Clip, animation: Clip, inspection: Inspection, noti
     inspection["unstable_pixels"] = stability.unstable_pixels
     jumps = differing(first, frame.pixels) & ~differing(first_original, original)
     inspection["seam_pixels"] = int(np.count_nonzero(jumps))
-    inspection["light_psnr"] = fidelity.light_psnr
+    inspection["screen_psnr"], inspection["light_psnr"] = fidelity.screen_psnr, fidelity.light_psnr
     inspection["blurred_psnr"], inspection["psnr"] = fidelity.blurred_psnr, fidelity.psnr

@@ -39,9 +39,11 @@ class Figures(TypedDict):
     name: str
     hold: bool
     quality: int
+    mix: str
     gif_bytes: int | None
     flc_bytes: int | None
     codec_bytes: int | None
+    screen_psnr: float | None
     light_psnr: float | None
     blurred_psnr: float | None
     psnr: float | None
@@ -62,10 +64,11 @@ class Trials:
 
     def run(self, clip: Clip, variant: Variant) -> tuple[Figures, list[Pixels]]:
         """The variant's figures, and what its file shows during each frame of the clip."""
-        settings = _for_encoding(variant.settings, self._palette)
+        asked = replace(variant.settings, mix=variant.mix)
+        settings = _for_encoding(asked, self._palette)
         dither = self._dither(replace(settings, hold=True, quality=None))
         if variant.is_conversion:
-            settings = replace(variant.settings, **dict.fromkeys(_OBEYED - names_in("palette")))
+            settings = replace(asked, **dict.fromkeys(_OBEYED - names_in("palette")))
         elif settings.dither != "riemersma":  # Then a conversion uses only its indices.
             settings = replace(settings, dither=dither, quality=settings.quality_for(self._palette))
         gif_bytes = flc_bytes = codec_bytes = None
@@ -78,14 +81,16 @@ class Trials:
                 # Apart, so that FLC's lack of transparency does not reach the GIF.
                 gif_bytes, flc_bytes = (_written(clip, path, settings) for path in (gif, flc))
                 shown, sizes = _played(gif, self._frames, settings.scale)
-        fidelity, changed, unstable = _measured(self._frames, shown)
+        fidelity, changed, unstable = _measured(self._frames, shown, settings.scale)
         figures = Figures(
             name=variant.name,
             hold=settings.hold,
             quality=settings.quality_for(self._palette),
+            mix=variant.mix,
             gif_bytes=gif_bytes,
             flc_bytes=flc_bytes,
             codec_bytes=codec_bytes,
+            screen_psnr=fidelity.screen_psnr,
             light_psnr=fidelity.light_psnr,
             blurred_psnr=fidelity.blurred_psnr,
             psnr=fidelity.psnr,
@@ -113,9 +118,11 @@ class _SharedDither:
         return self._done[key]
 
 
-def _measured(frames: list[Frame], shown: list[Pixels]) -> tuple[Fidelity, list[int], int]:
+def _measured(
+    frames: list[Frame], shown: list[Pixels], scale: int
+) -> tuple[Fidelity, list[int], int]:
     """The error, each frame's changed pixels, and the unstable pixels of all."""
-    fidelity, stability, changed = Fidelity(), Stability(), []
+    fidelity, stability, changed = Fidelity(scale), Stability(), []
     for frame, picture in zip(frames, shown, strict=True):
         fidelity.add(frame.pixels, picture, float(frame.duration))
         changed.append(stability.check(frame.pixels, picture))

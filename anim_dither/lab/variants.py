@@ -12,6 +12,7 @@ from typing import Any
 from anim_dither.errors import SettingsError
 from anim_dither.lab.codec import Codec
 from anim_dither.options.settings import DITHERS, OPTIONS, Settings
+from anim_dither.write.gif import GIF
 
 DEFAULT = "default"
 """The variant that is a plain conversion."""
@@ -43,6 +44,11 @@ class Variant:
     codec: Codec | None = None
     is_conversion: bool = False
     is_standard: bool = False
+
+    @property
+    def mix(self) -> str:
+        """A GIF's by default, for FLC and a codec too, so that rows can be compared."""
+        return self.settings.mix or GIF.mix
 
     @property
     def label(self) -> str:

@@ -25,7 +25,8 @@ def stills(tmp_path):
 
 def assert_is_a_conversion(row, stills, **settings):
     gif, flc = stills.with_name("out.gif"), stills.with_name("out.flc")
-    convert(stills, [gif, flc], dither=row["name"], hold=row["hold"], palette="pico8", **settings)
+    settings |= {"dither": row["name"], "hold": row["hold"], "mix": row["mix"]}
+    convert(stills, [gif, flc], palette="pico8", **settings)
     assert (row["gif_bytes"], row["flc_bytes"]) == (gif.stat().st_size, flc.stat().st_size)
     assert sum(row["bytes_by_frame"]) == row["gif_bytes"]
     source, shown = sliding_square(), decoded(gif)

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
+from PIL import Image
 
 from anim_dither import Settings
 from anim_dither.dither import make_ditherer
 from anim_dither.lab.measures import Fidelity, reach
-from tests.dither.pictures import BW, flat, noise
+from tests.dither.pictures import BW, flat, light, noise
 
 
 def fidelity(*pairs):
@@ -64,3 +65,18 @@ def test_light_psnr_takes_a_checkerboard_for_the_grey_that_it_looks_like():
     as_light, as_levels = (fidelity((flat(level, 16, 16), board, 1)) for level in (188, 128))
     assert as_light.light_psnr > as_levels.light_psnr + 10
     assert as_levels.blurred_psnr > as_light.blurred_psnr + 10
+
+
+@pytest.mark.parametrize("scale", [1, 2, 5])
+def test_screen_psnr_takes_a_checkerboard_for_the_grey_that_it_is_when_enlarged(scale):
+    board = flat(np.indices((32, 32)).sum(axis=0)[..., None] % 2 * 255, 32, 32)
+    file = Image.fromarray(board[..., 0].repeat(scale, 0).repeat(scale, 1))
+    enlarged = file.resize((64 * scale, 64 * scale), Image.Resampling.BILINEAR)
+    grey = np.interp(light(enlarged).mean(), light(np.arange(256)), np.arange(256))
+
+    def score(level):
+        result = Fidelity(scale)
+        result.add(flat(level, 32, 32), board, 1)
+        return result.screen_psnr
+
+    assert max(range(128, 189), key=score) == pytest.approx(grey, abs=1)

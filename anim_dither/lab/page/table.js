@@ -5,8 +5,9 @@ const COLUMNS = [
   { key: "gif_bytes", title: "GIF bytes" },
   { key: "flc_bytes", title: "FLC bytes" },
   { key: "codec_bytes", title: "Own codec's bytes" },
-  { key: "light_psnr", title: "Light PSNR, dB", isScore: true },
-  { key: "blurred_psnr", title: "Blurred PSNR, dB", isScore: true },
+  { key: "screen_psnr", title: "Screen PSNR, dB", isScore: true, mix: "screen" },
+  { key: "light_psnr", title: "Light PSNR, dB", isScore: true, mix: "light" },
+  { key: "blurred_psnr", title: "Blurred PSNR, dB", isScore: true, mix: "levels" },
   { key: "psnr", title: "PSNR, dB", isScore: true },
   { key: "changed_pixels", title: "Changed pixels" },
   { key: "unstable_pixels", title: "Unstable pixels" },
@@ -30,7 +31,8 @@ function makeCell(variants, row, column) {
 }
 
 function fillTable(variants) {
-  const columns = COLUMNS.filter((column) => variants.some((row) => valueOf(row, column) !== null));
+  const concerns = (row, column) => (column.mix ? row.mix === column.mix : valueOf(row, column) !== null);
+  const columns = COLUMNS.filter((column) => variants.some((row) => concerns(row, column)));
   const titles = ["Variant", ...columns.map((column) => column.title)];
   const rows = variants.map((variant, row) => {
     const cells = columns.map((column) => makeCell(variants, row, column));
