@@ -61,7 +61,7 @@ def test_the_stages_chain_into_a_file_that_shows_the_deltas(tmp_path, frames, qu
     ids=str,
 )
 def test_one_dictionary_for_every_stage_gives_what_convert_does(tmp_path, options, keep):
-    options = options | {"colors": 8, "quality": 100}
+    options = options | {"colors": 8, "quality": 100, "mix": "screen"}
     clip = keep(read_clip(FRAMES, **options))
     palette = build_palette(clip, **options)
     deltas = list(iter_deltas(clip, palette, **options))
@@ -114,7 +114,7 @@ def test_a_palette_may_be_named_anywhere(tmp_path, form):
     named = {"name": "gameboy", "file": file, "colours": palette.colors.tolist()}[form]
     assert_array_equal(dither_frame(FRAMES[0], named), dither_frame(FRAMES[0], palette))
     write_deltas(iter_deltas(FRAMES, named, quality=100), named, tmp_path / "stages.gif")
-    convert(FRAMES, tmp_path / "whole.gif", palette=named, quality=100)
+    convert(FRAMES, tmp_path / "whole.gif", palette=named, quality=100, mix="light")
     assert played(tmp_path / "stages.gif") == played(tmp_path / "whole.gif")
 
 
@@ -124,7 +124,7 @@ def test_transparency_survives_an_opaque_palette_as_in_convert(tmp_path, caplog)
     assert (dither_frame(frames[0], GREYS)[:5] == 3).all()
     assert "get the index 3" in caplog.text
     write_deltas(iter_deltas(frames, GREYS, quality=100), GREYS, tmp_path / "stages.gif")
-    convert(frames, tmp_path / "whole.gif", palette=GREYS, quality=100)
+    convert(frames, tmp_path / "whole.gif", palette=GREYS, quality=100, mix="light")
     assert played(tmp_path / "stages.gif") == played(tmp_path / "whole.gif")
 
 

@@ -99,9 +99,9 @@ def test_rare_dots_show_no_tile_grid(level):
 
 @pytest.mark.parametrize("ending", ["gif", "apng", "flc", "png"])
 @pytest.mark.parametrize("quality", [10, 70, 100])
-def test_every_format_and_quality_mixes_as_light(tmp_path, ending, quality):
+def test_every_format_and_quality_can_mix_as_light(tmp_path, ending, quality):
     frames = [flat(level) for level in ([128] if ending == "png" else [90, 200, 128])]
-    convert(frames, tmp_path / f"a.{ending}", palette="bw", quality=quality)
+    convert(frames, tmp_path / f"a.{ending}", palette="bw", quality=quality, mix="light")
     seen = shown(tmp_path / f"a.{ending}", len(frames))[-1]
     assert mean_color(seen) == pytest.approx([128] * 3, abs=8)
 

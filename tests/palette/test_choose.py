@@ -149,13 +149,14 @@ def test_clouds_survive_in_gameboy():
 def test_one_curve_serves_the_whole_clip_and_the_stage_functions(tmp_path, name):
     frames = [frame // 2 | PICO8[0] for frame in panning(3, 24, 32)]
     frames[2][:, 16:], frames[2][:, :16] = 255, frames[1][:, :16]
-    convert(frames, tmp_path / "a.gif", palette=name, fit_tones=True, quality=100, hold=False)
+    options = {"fit_tones": True, "quality": 100, "hold": False}
+    convert(frames, tmp_path / "a.gif", palette=name, mix="light", **options)
     seen = shown(tmp_path / "a.gif", 3)
     assert np.array_equal(seen[1, :, :16], seen[2, :, :16])
     palette = pickle.loads(pickle.dumps(build_palette(frames, palette=name, fit_tones=True)))
     assert np.array_equal([palette.paint(dither_frame(frame, palette)) for frame in frames], seen)
     for chosen in (palette, name):
-        deltas = iter_deltas(frames, chosen, fit_tones=True, quality=100, hold=False)
+        deltas = iter_deltas(frames, chosen, **options)
         assert np.array_equal([palette.paint(delta.picture) for delta in deltas], seen)
 
 
