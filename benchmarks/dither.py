@@ -4,6 +4,8 @@
 
 The peers are the bundled ffmpeg, the packages `dithering` and `epaper-dithering`, and ImageMagick
 if `magick` or `convert` is on PATH. Their frames are stored by our own lossless GIF writer.
+FLIP and tone are judged twice: smoothed, as a browser shows the file on a dense screen, which the
+default is made for; and pixel for pixel, which `--mix light` is made for.
 """
 
 import argparse
@@ -30,6 +32,7 @@ OURS = {
     "default": {},
     "`--quality 100`": {"quality": 100},
     "`--effort fast`": {"effort": "fast"},
+    "`--mix light`": {"mix": "light"},
     **{
         f"`--dither {name}`": {"dither": name}
         for name in ("blue-noise", "bayer", "floyd-steinberg")
@@ -38,22 +41,31 @@ OURS = {
 MAGICK = shutil.which("magick") or shutil.which("convert")
 SCORED_EVERY = 4  # Frames.
 BLUR = 3  # In pixels: enough that no dot shows.
+VIEWS = {"smoothed": 2, "exact": 1}  # Screen pixels for each of the picture's, along a side.
 SRGB_TO_XYZ = np.array([[0.434, 0.376, 0.19], [0.213, 0.715, 0.072], [0.018, 0.109, 0.873]])
 
 Picture = NDArray[np.uint8]
 
 
 class Figures(NamedTuple):
-    flip: float
-    tone: float
+    """`errors` are FLIP and tone in each view."""
+
+    errors: list[float]
     size: int
     shimmer: float
 
 
-def blurred_lab(picture: Picture) -> NDArray[np.float64]:
+def enlarged(picture: Picture, zoom: int) -> Picture:
+    """By interpolating levels, as browsers do."""
+    image = Image.fromarray(picture)
+    size = image.width * zoom, image.height * zoom
+    return np.asarray(image.resize(size, Image.Resampling.BILINEAR))
+
+
+def blurred_lab(picture: Picture, zoom: int) -> NDArray[np.float64]:
     levels = picture / 255
     light = np.where(levels > 0.04045, ((levels + 0.055) / 1.055) ** 2.4, levels / 12.92)
-    xyz = gaussian_filter(light @ SRGB_TO_XYZ.T, BLUR, axes=(0, 1))
+    xyz = gaussian_filter(light @ SRGB_TO_XYZ.T, BLUR * zoom, axes=(0, 1))
     roots = np.where(xyz > (6 / 29) ** 3, np.cbrt(xyz), xyz * 841 / 108 + 4 / 29)
     return roots @ np.array([[0, 500, 0], [116, -500, 200], [0, 0, -200]])
 
@@ -61,9 +73,12 @@ def blurred_lab(picture: Picture) -> NDArray[np.float64]:
 def judged(gif: Path, frames: list[Path]) -> Figures:
     shown = shown_in(gif, len(frames))
     pairs = [(load(frames[at]), shown[at]) for at in range(len(frames) - 1, -1, -SCORED_EVERY)]
-    tones = (np.linalg.norm(blurred_lab(a) - blurred_lab(b), axis=2).mean() for a, b in pairs)
-    flips = (flip(*pair) for pair in pairs)
-    return Figures(mean(flips), mean(tones), gif.stat().st_size, shimmer(frames, shown))
+    errors = []
+    for zoom in VIEWS.values():
+        seen = [(enlarged(a, zoom), enlarged(b, zoom)) for a, b in pairs]
+        tones = [blurred_lab(a, zoom) - blurred_lab(b, zoom) for a, b in seen]
+        errors += [mean(flip(*pair) for pair in seen), np.linalg.norm(tones, axis=3).mean()]
+    return Figures(errors, gif.stat().st_size, shimmer(frames, shown))
 
 
 def peers(frames: list[Path], colors: Picture, folder: Path) -> Iterator[tuple[str, list[Picture]]]:
@@ -113,10 +128,10 @@ def main() -> None:
     with ProcessPoolExecutor() as pool:
         cases = read_cases(options.clips, options.folder)
         by_clip = list(pool.map(partial(compare, keep=options.keep), cases))
-    print("| | FLIP | tone | kB | shimmer |")
+    print("| |", *(f"{view}: FLIP | tone |" for view in VIEWS), "kB | shimmer |")
     for tool in by_clip[0]:
-        flips, tones, sizes, shimmers = zip(*(found[tool] for found in by_clip), strict=True)
-        errors = f"{geometric_mean(flips):.3f} | {geometric_mean(tones):.1f}"
+        by_view, sizes, shimmers = zip(*(found[tool] for found in by_clip), strict=True)
+        errors = " | ".join(f"{geometric_mean(one):#.3g}" for one in zip(*by_view, strict=True))
         print(f"| {tool} | {errors} | {geometric_mean(sizes) / 1000:.0f} | {mean(shimmers):.1f}% |")
 
 

@@ -22,6 +22,7 @@ SCORES = (70, 75, 80, 85)
 SCALER = "flags=lanczos+accurate_rnd+bitexact+full_chroma_int"
 FFMPEG = [imageio_ffmpeg.get_ffmpeg_exe(), "-nostdin", "-v", "error", "-y"]
 STILL_LEVELS, JUMP_LEVELS = 2, 4
+BACKGROUND = "gray"  # What shows through transparent pixels.
 
 
 class Case(NamedTuple):
@@ -162,9 +163,14 @@ def vmaf(source: NDArray[np.uint8], shown: NDArray[np.uint8]) -> float:
 JUDGES = {"SSIMULACRA2": ssimulacra2, "Butteraugli": butteraugli, "FLIP": flip, "VMAF": vmaf}
 
 
+def flattened(image: Image.Image) -> NDArray[np.uint8]:
+    background = Image.new("RGBA", image.size, BACKGROUND)
+    return np.asarray(Image.alpha_composite(background, image.convert("RGBA")).convert("RGB"))
+
+
 def load(frame: Path) -> NDArray[np.uint8]:
     with Image.open(frame) as image:
-        return np.asarray(image)
+        return flattened(image)
 
 
 def shown_in(animation: Path, count: int) -> list[NDArray[np.uint8]]:
@@ -172,7 +178,7 @@ def shown_in(animation: Path, count: int) -> list[NDArray[np.uint8]]:
     pictures, delays = [], []
     with Image.open(animation) as image:
         for frame in ImageSequence.Iterator(image):
-            pictures.append(np.asarray(frame.convert("RGB")))
+            pictures.append(flattened(frame))
             delays.append(frame.info.get("duration", 0))
     numbers = np.searchsorted(np.cumsum(delays), (np.arange(count) + 0.5) * 1000 / FPS)
     return [pictures[min(number, len(pictures) - 1)] for number in numbers]
