@@ -1,6 +1,8 @@
 """Make the README's pictures: the example clip, it in four palettes, and what each dither repaints.
 
 python examples/readme_pictures.py [FOLDER]
+
+benchmarks/readme.py runs this, and adds the comparison with other tools.
 """
 
 import sys
@@ -15,7 +17,7 @@ import anim_dither
 
 VARIANTS = {
     "Floyd-Steinberg": {"dither": "floyd-steinberg", "hold": False},
-    "Riemersma, as published": {"dither": "article", "hold": False},
+    "Riemersma's original": {"dither": "article", "hold": False},
     "anim-dither": {},
 }
 PALETTES = {
@@ -44,7 +46,7 @@ for column, (name, settings) in enumerate(VARIANTS.items()):
     changes = np.where(delta.changed[..., None], picture, 255)
     changes[unstable] = UNSTABLE
     sheet.paste(Image.fromarray(np.vstack([picture, changes])), (column * width, CAPTION))
-    caption = f"{name}: {unstable.sum()} unstable"
+    caption = f"{name}: {unstable.sum()} pixels flicker"
     ImageDraw.Draw(sheet).text((column * width + 6, 5), caption, "black", font_size=14)
 print(anim_dither.convert(sheet, folder / "dithers.png", quality=100)["output"])
 
@@ -53,7 +55,8 @@ width, height = next(iter(clip)).pixels.shape[1::-1]
 sheet = Image.new("RGB", (2 * width, 2 * (CAPTION + height)), "white")
 for place, (name, settings) in enumerate(PALETTES.items()):
     palette = anim_dither.build_palette(clip, **settings)
-    picture = palette.paint(next(anim_dither.iter_deltas(clip, palette)).picture)
+    # A browser shows this picture, so the dots mix as they would in a GIF.
+    picture = palette.paint(next(anim_dither.iter_deltas(clip, palette, mix="screen")).picture)
     left, top = place % 2 * width, place // 2 * (CAPTION + height)
     sheet.paste(Image.fromarray(picture), (left, top + CAPTION))
     caption = ImageDraw.Draw(sheet)
