@@ -6,7 +6,7 @@ Each name loads on first use, so that the command line starts at once.
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "api.conversion": ("convert",),

@@ -54,7 +54,7 @@ class Inputs:
         if name.endswith("/"):
             if "*" in name or not Path(name).exists():
                 self.provide(f"{name}*.png")
-        elif "*" in name or "%" in name:
+        elif re.search(r"\*|%\d*d", name):
             if not any(Path().glob(re.sub(r"%\d*d", "*", name))):
                 for step in range(1, _STEPS + 1):
                     filled = name % step if "%" in name else re.sub(r"\*+", f"take{step}", name)

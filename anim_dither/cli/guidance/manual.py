@@ -3,7 +3,7 @@
 USAGE = """\
 anim-dither INPUT... [-o OUTPUT]... [options]
        anim-dither INPUT... --each [-o 'out/{name}.gif']... [options]
-       anim-dither preview INPUT... [options]
+       anim-dither preview [INPUT...] [options]
        anim-dither compare INPUT... [-o report.html] [options]
        anim-dither inspect ANIMATION [--source INPUT...] [options]
        anim-dither warm-up
