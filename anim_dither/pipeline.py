@@ -11,11 +11,19 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
-from anim_dither.delta import DeltaEncoder, Preparer, Rules, Screen, Stability, survey_holes
+from anim_dither.delta import (
+    DeltaEncoder,
+    Preparer,
+    Rules,
+    Screen,
+    Stability,
+    seam_between,
+    survey_holes,
+)
 from anim_dither.dither import make_drafter
 from anim_dither.edit.alpha import fit_alpha
 from anim_dither.edit.recolor import recolored
-from anim_dither.model.clip import Clip, ClipStats, Pixels, ScannedClip
+from anim_dither.model.clip import Clip, ClipStats, Pixels, ScannedClip, Seam
 from anim_dither.model.delta import Delta, Patch
 from anim_dither.model.limits import OutputLimits
 from anim_dither.model.palette import Palette
@@ -60,11 +68,13 @@ def scan(clip: Clip, histogram: Histogram | None = None) -> ClipStats:
     durations: Counter[Fraction] = Counter()
     with closing(iter(clip)) as frames, Backlog() as backlog:
         for frame in frames:
+            if not durations:
+                first = frame.pixels
             durations[frame.duration] += 1
             if histogram:
                 backlog.add(partial(histogram.add, frame), frame.pixels.nbytes)
     height, width, _ = frame.pixels.shape
-    return ClipStats(width, height, durations)
+    return ClipStats(width, height, durations, seam_between(first, frame.pixels))
 
 
 def deltas(
@@ -75,6 +85,7 @@ def deltas(
     screen: Screen,
     workers: Workers,
     output: OutputLimits | None = None,
+    seam: Seam | None = None,
 ) -> Generator[tuple[Pixels, Delta], None, None]:
     """Each distinct frame with its delta. Show that on the screen before asking for the next."""
     settings = replace(settings, mix=settings.mix or (output.mix if output else None))
@@ -84,7 +95,7 @@ def deltas(
         with closing(iter(clip)) as frames:
             holes = survey_holes(frames)
     plays = clip.plays if settings.plays is None else settings.plays
-    rules = Rules(quality, settings.hold, changes, plays != 1, holes)
+    rules = Rules(quality, settings.hold, changes, None if plays == 1 else seam, holes)
     preparer = Preparer(palette, settings, partial(make_drafter, settings=settings), rules, workers)
     maker = LocalPalettes(settings, output.color_bits) if output and changes != "none" else None
     encoder = DeltaEncoder(palette, preparer, rules, maker, workers)
@@ -104,23 +115,26 @@ def encode(
     writer: FrameSink,
     workers: Workers,
     output: OutputLimits | None = None,
+    seam: Seam | None = None,
 ) -> Stability:
     """The second pass. What the writer really drew becomes the canvas, and is what gets checked."""
     screen, stability = Screen(palette, workers), Stability()
-    stream = deltas(clip, palette, settings, quality, screen, workers, output)
-    with closing(stream), Backlog() as checks:
+    stream = deltas(clip, palette, settings, quality, screen, workers, output, seam)
+    with closing(stream):
         for source, delta in stream:
             shown = screen.show(writer.write(delta), delta.picture.shape).colors
-            checks.add(partial(stability.check, source, shown), 2 * shown.nbytes)
+            stability.check(source, shown, screen.touched)
     return stability
 
 
-def exact_deltas(clip: Clip, palette: Palette, settings: Settings) -> Generator[Delta, None, None]:
+def exact_deltas(
+    clip: Clip, palette: Palette, settings: Settings, seam: Seam | None = None
+) -> Generator[Delta, None, None]:
     """For a codec that is not ours. Each builds on the one before having been drawn exactly."""
     screen, quality = Screen(palette), settings.quality_for(palette)
     with (
         Workers(settings.threads) as workers,
-        closing(deltas(clip, palette, settings, quality, screen, workers)) as stream,
+        closing(deltas(clip, palette, settings, quality, screen, workers, seam=seam)) as stream,
     ):
         for _, delta in stream:
             screen.show(Patch(delta.rect, delta.indices), delta.picture.shape)

@@ -165,14 +165,15 @@ def _deltas(
     is_surveyed = has_end or keeping.keep_indices or keeping.fit_tones
     with caller.rewording_errors(), spooled(clip) if is_surveyed else nullcontext(clip) as kept:
         seen = kept if is_surveyed else map_passes(kept, lambda each: islice(each, _GLANCE_FRAMES))
-        _, found = pipeline.first_pass([seen], [], keeping, caller)
+        (scanned,), found = pipeline.first_pass([seen], [], keeping, caller)
         is_extended = len(found) > len(given) and not given.keeps_indices
         palette = _as_found(_extended(given, caller) if is_extended else given, found)
         fitted = fit_alpha(kept, [], given_palette(keeping), caller.notice)
         if not is_surveyed and palette.transparent_index is None:
             fitted = flatten_alpha(fitted, (0, 0, 0), None, lambda: caller.notice(_LATE_ALPHA))
         tracked = caller.track(fitted, "finding deltas")
-        with closing(exact_deltas(tracked, palette, settings)) as deltas:
+        seam = scanned.stats.seam if is_surveyed else None
+        with closing(exact_deltas(tracked, palette, settings, seam)) as deltas:
             for delta in deltas:
                 yield ExtendedDelta(**vars(delta)) if is_extended else delta
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from anim_dither.delta.preparation import WeighedFrame
 from anim_dither.delta.screen import Picture
-from anim_dither.model.clip import Indices, Mask
+from anim_dither.model.clip import Mask
 from anim_dither.model.delta import ErrorBudget
 
 # A writer lays dots row by row, so with a coarse palette it lags behind a gradient and leaves bands
@@ -18,15 +18,12 @@ _QUALITIES, _LOOSENING_POWERS = (10, 100), (0.6, 0.25)  # by a power that grows 
 
 def error_budget(
     frame: WeighedFrame,
-    picture: Indices,
-    moved: Mask,
     free: Mask,
+    loose: Mask,
     canvas: Picture | None,
     quality: float,
 ) -> ErrorBudget:
     treatment, weights, squares = frame.treatment, frame.weighing.weights, frame.distortion.squares
-    if (transparent := frame.palette.transparent_index) is not None:
-        free &= picture != transparent
     low, high = treatment.pattern_errors
     pattern = ((squares - low) / (high - low)).clip(0, 1)
     if treatment.mixes:
@@ -42,4 +39,4 @@ def error_budget(
         weights.reshape(-1, 4)[dotted] /= loosening.astype(np.float32)[:, None]
     mixtures = frame.draft.dots.mixtures if frame.draft.dots else np.empty((0, 0), np.int64)
     colors, share = canvas.colors if canvas else None, treatment.piled_up_share
-    return ErrorBudget(frame.now.pixels, free, moved, weights, pattern, colors, mixtures, share)
+    return ErrorBudget(frame.now.pixels, free, loose, weights, pattern, colors, mixtures, share)

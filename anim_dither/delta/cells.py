@@ -1,15 +1,16 @@
-"""A frame in brief: how it moves, and how plainly it shows errors, in small square cells."""
+"""How plainly a frame shows errors, in small square cells, and which flat surfaces it has."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy import float32, int32, uint64
+from numpy import float32, uint32, uint64
 from numpy.typing import NDArray
 
+from anim_dither.delta.measuring import GRAIN, MEAN, MOTION, VARIANCE, Measured
+from anim_dither.edit.region import Region, Runs, run_at
 from anim_dither.model.clip import Pixels, packed
 from anim_dither.model.delta import CELL, Plane
-from anim_dither.runtime.kernel import inlined, kernel
-from anim_dither.runtime.simd import Vectors, hsum, load, vec4
+from anim_dither.runtime.kernel import kernel, signed
 
 # Fitted together with the numbers in `sensitivity`. The variances that hide half of one pixel's
 # error, and half of a blurred one:
@@ -18,195 +19,117 @@ _DETAIL = float32(0.2)  # The part of one pixel's error that nothing hides: it i
 # A clean edge has variance too, but frays if it is taken for texture. These shares do not count.
 _EDGES_HIDING_NO_NOISE, _EDGES_HIDING_NO_TINT = float32(0.7), float32(0.2)
 _CONTRAST_SHARE = float32(0.6)  # Of the variance among the 3x3 cells around.
-_MID_LIGHTNESS = float32(192)  # Of opaque grey. Taken off, so that squares keep their precision.
 _SURFACE_SHARE = 0.02  # Of the frame, in wholly flat cells. Film rarely has so much of one colour.
-
-_SPAN = 64  # Pixels of a row of cells that are measured together, or passed over if still.
-# The rows of a span's scratch: each pixel's lightness, and then sums down each column.
-_SUM, _SQUARES, _CHANGES, _BITS, _DOWN, _UP, _CROSS, _SCRATCH_ROWS = range(CELL, CELL + 8)
-_STRIDE = _SPAN + CELL
-
-# A frame's statistics. All but the mean are in squared sRGB levels.
-_MEAN, _VARIANCE, _GRAIN, _MOTION, _STATISTICS = range(5)
-
-
-class Measured(NamedTuple):
-    """What one frame tells on its own. Only cells that moved have statistics.
-
-    Attributes:
-        moved: One bit for each pixel of the cell that changed at all.
-    """
-
-    statistics: NDArray[float32]
-    moved: NDArray[np.uint16]
+_NOT_FLAT = 1  # No packed colour: transparent is 0.
 
 
 class Cells(NamedTuple):
-    """A frame's cells, as `Measured` but for all of them.
+    """One value for each cell.
 
     Attributes:
+        moved: As in `Measured`.
         sharp: From 0 to 1, how plainly one pixel's error shows. Grain hides it.
         blurred: The same for an error that several pixels share. Contrast nearby hides it.
         motion: The mean squared change since the frame before, as far as it shows.
-        surfaces: The packed colours of flat backgrounds and panels.
+        surfaces: Not by cell: the packed colours of flat backgrounds and panels.
     """
 
-    statistics: NDArray[float32]
     moved: NDArray[np.uint16]
     sharp: Plane
     blurred: Plane
     motion: Plane
     seconds: float
-    surfaces: NDArray[np.uint32]
-
-    @property
-    def is_flat(self) -> NDArray[np.bool_]:
-        flat: NDArray[np.bool_] = self.statistics[_VARIANCE] == 0
-        return flat
+    surfaces: NDArray[uint32]
 
 
-def measure(pixels: Pixels, before: Pixels | None) -> Measured:
-    """Threads may measure several frames at once."""
-    shape = -(-pixels.shape[0] // CELL), -(-pixels.shape[1] // CELL)
-    found = Measured(np.empty((_STATISTICS, *shape), float32), np.zeros(shape, np.uint16))
-    frames = packed(pixels), packed(pixels if before is None else before)
-    _measure(*frames, before is None, np.zeros(_SCRATCH_ROWS * _STRIDE, float32), found)
-    if before is None:
-        found.moved[:] = np.iinfo(np.uint16).max
-    return found
+class _Memory(NamedTuple):
+    """For each cell, as of the latest frame.
+
+    Attributes:
+        means: With a border that repeats the edge.
+        hiding: The variance that hides a blurred error, apart from the contrast around.
+        flats: Its colour, if it has only one.
+    """
+
+    means: Plane
+    hiding: Plane
+    flats: NDArray[uint32]
 
 
-def complete(pixels: Pixels, measured: Measured, earlier: Cells | None, seconds: float) -> Cells:
-    """Cells that did not move are as they were in the frame before."""
-    statistics, moved = measured
-    if earlier:
-        still = moved == 0
-        for now, before in zip(statistics, [*earlier.statistics[:_MOTION], 0], strict=True):
-            np.putmask(now, still, before)
-    sharp, blurred, motion = np.empty((3, *moved.shape), float32)
-    flats = packed(pixels)[::CELL, ::CELL][statistics[_VARIANCE] == 0]
-    colors, counts = np.unique(flats, return_counts=True)
-    surfaces = colors[counts >= _SURFACE_SHARE * moved.size]
-    cells = Cells(statistics, moved, sharp, blurred, motion, seconds, surfaces)
-    _visibility(np.pad(statistics[_MEAN], 1, mode="edge"), cells)
-    return cells
+class CellTracker:
+    """Takes the frames in turn. What lies outside a frame's region is as it was before."""
+
+    def __init__(self, shape: tuple[int, ...]) -> None:
+        means = np.zeros((shape[0] + 2, shape[1] + 2), float32)
+        self._memory = _Memory(means, np.zeros(shape, float32), np.full(shape, _NOT_FLAT, uint32))
+        self._sharp, self._blurred = np.zeros((2, *shape), float32)
+        self._colors, self._counts = np.empty(0, np.int64), np.empty(0)  # Of the flat cells.
+
+    def advance(self, pixels: Pixels, region: Region, measured: Measured, seconds: float) -> Cells:
+        self._sharp, self._blurred = sharp, blurred = self._sharp.copy(), self._blurred.copy()
+        motion, means = np.zeros(sharp.shape, float32), self._memory.means
+        flats = np.empty((sharp.size, 2), uint32)
+        given = region.cells, packed(pixels), measured.statistics
+        changes = _take_in(*given, self._memory, sharp, motion, flats)
+        means[0], means[-1] = means[1], means[-2]
+        means[:, 0], means[:, -1] = means[:, 1], means[:, -2]
+        _find_blurred(region.grown(CELL).cells, self._memory, blurred)
+        self._count_flats(flats[:changes])
+        surfaces = self._colors[self._counts >= _SURFACE_SHARE * sharp.size].astype(uint32)
+        return Cells(measured.moved, sharp, blurred, motion, seconds, surfaces)
+
+    def _count_flats(self, changes: NDArray[uint32]) -> None:
+        """Each change is a cell's colour before and after."""
+        gone, come = (colors[colors != _NOT_FLAT] for colors in changes.T)
+        colors, which = np.unique(np.concatenate([self._colors, gone, come]), return_inverse=True)
+        counts = np.bincount(
+            which, np.concatenate([self._counts, -np.ones(len(gone)), np.ones(len(come))])
+        )
+        self._colors, self._counts = colors[counts > 0], counts[counts > 0].astype(np.float64)
 
 
 @kernel
-def _visibility(means: Plane, cells: Cells) -> None:
+def _take_in(
+    runs: Runs,
+    pixels: NDArray[uint32],
+    statistics: NDArray[float32],
+    memory: _Memory,
+    sharp: Plane,
+    motion: Plane,
+    flats: NDArray[uint32],
+) -> int:
+    """Returns how many cells changed their flat colour, which go in `flats`."""
+    one, changes, cell = float32(1), signed(0), uint64(CELL)
+    for number in range(len(runs)):
+        row, columns = run_at(runs, number)
+        for column in columns:
+            variance = statistics[VARIANCE, row, column]
+            edges = variance - statistics[GRAIN, row, column]
+            hiding = (variance - edges * _EDGES_HIDING_NO_NOISE) * float32(1 / _HIDES_NOISE)
+            sharp[row, column] = shown = one / (one + hiding) + _DETAIL
+            motion[row, column] = statistics[MOTION, row, column] * shown
+            memory.hiding[row, column] = variance - edges * _EDGES_HIDING_NO_TINT
+        for column in columns:
+            memory.means[row + uint64(1), column + uint64(1)] = statistics[MEAN, row, column]
+            is_flat = statistics[VARIANCE, row, column] == 0
+            flat = pixels[row * cell, column * cell] if is_flat else uint32(_NOT_FLAT)
+            if flat != memory.flats[row, column]:
+                flats[changes, 0], flats[changes, 1] = memory.flats[row, column], flat
+                memory.flats[row, column], changes = flat, changes + 1
+    return changes
+
+
+@kernel
+def _find_blurred(runs: Runs, memory: _Memory, blurred: Plane) -> None:
     one = float32(1)
-    for row in range(cells.moved.shape[0]):
-        for column in range(cells.moved.shape[1]):
+    for number in range(len(runs)):
+        row, columns = run_at(runs, number)
+        for column in columns:
             sums = squares = float32(0)
             for down in range(3):
                 for across in range(3):
-                    mean = means[uint64(row + down), uint64(column + across)]
+                    mean = memory.means[row + uint64(down), column + uint64(across)]
                     sums, squares = sums + mean, squares + mean * mean
             contrast = max(squares - sums * sums * float32(1 / 9), float32(0)) * float32(1 / 9)
-            variance = cells.statistics[_VARIANCE, row, column]
-            edges = variance - cells.statistics[_GRAIN, row, column]
-            hiding = (variance - edges * _EDGES_HIDING_NO_NOISE) * float32(1 / _HIDES_NOISE)
-            cells.sharp[row, column] = sharp = one / (one + hiding) + _DETAIL
-            hiding = variance - edges * _EDGES_HIDING_NO_TINT + contrast * _CONTRAST_SHARE
-            cells.blurred[row, column] = one / (one + hiding * float32(1 / _HIDES_TINT))
-            cells.motion[row, column] = cells.statistics[_MOTION, row, column] * sharp
-
-
-@kernel
-def _measure(
-    pixels: NDArray[np.uint32],
-    before: NDArray[np.uint32],
-    is_first: bool,
-    scratch: Vectors,
-    found: Measured,
-) -> None:
-    height, width = pixels.shape
-    for row in range(found.moved.shape[0]):
-        for left in range(0, width, _SPAN):
-            count, differences = min(_SPAN, width - left), np.uint32(is_first)
-            for y in range(row * CELL, min((row + 1) * CELL, height)):
-                for x in range(count):
-                    differences |= pixels[y, uint64(left + x)] ^ before[y, uint64(left + x)]
-            if differences:
-                _read_span(pixels, before, row, left, count, scratch)
-                _sum_columns(scratch)
-                for cell in range((count + CELL - 1) // CELL):
-                    _summarise(scratch, cell, found, row, left // CELL + cell)
-
-
-@inlined
-def _read_span(
-    pixels: NDArray[np.uint32],
-    before: NDArray[np.uint32],
-    row: int,
-    left: int,
-    count: int,
-    scratch: Vectors,
-) -> None:
-    """Past the frame's edge, the last row and column repeat."""
-    for x in range(_SPAN):
-        scratch[uint64(_CHANGES * _STRIDE + x)] = scratch[uint64(_BITS * _STRIDE + x)] = 0
-    for down in range(CELL):
-        y, bit = min(row * CELL + down, len(pixels) - 1), float32(1 << CELL * down)
-        for x in range(count):
-            now, then = pixels[uint64(y), uint64(left + x)], before[uint64(y), uint64(left + x)]
-            red, green = _level(now, 0), _level(now, 8)
-            blue, alpha = _level(now, 16), _level(now, 24)
-            scratch[uint64(down * _STRIDE + x)] = (
-                _lightness(red, green, blue, alpha) - _MID_LIGHTNESS
-            )
-            red, green = red - _level(then, 0), green - _level(then, 8)
-            blue, alpha = blue - _level(then, 16), alpha - _level(then, 24)
-            change = _lightness(red * red, green * green, blue * blue, alpha * alpha)
-            scratch[uint64(_CHANGES * _STRIDE + x)] += change
-            scratch[uint64(_BITS * _STRIDE + x)] += bit if now != then else float32(0)
-        for x in range(count, (count + CELL - 1) & -CELL):
-            scratch[uint64(down * _STRIDE + x)] = scratch[uint64(down * _STRIDE + count - 1)]
-
-
-@inlined
-def _level(rgba: int, shift: int) -> float32:
-    return float32(int32(rgba >> shift & 255))
-
-
-@inlined
-def _lightness(red: float32, green: float32, blue: float32, alpha: float32) -> float32:
-    """Red, green, blue and alpha as one number, by how much each is noticed."""
-    return red * float32(0.3) + green * float32(0.6) + blue * float32(0.1) + alpha * float32(0.25)
-
-
-@inlined
-def _sum_columns(scratch: Vectors) -> None:
-    """With the products of the slopes along both diagonals: the structure tensor."""
-    for x in range(_SPAN):
-        sums = squares = downs = ups = crosses = float32(0)
-        for down in range(CELL):
-            lightness = scratch[uint64(down * _STRIDE + x)]
-            sums, squares = sums + lightness, squares + lightness * lightness
-        for down in range(CELL - 1):
-            at = down * _STRIDE + x
-            falling = scratch[uint64(at + _STRIDE + 1)] - scratch[uint64(at)]
-            rising = scratch[uint64(at + _STRIDE)] - scratch[uint64(at + 1)]
-            downs, ups = downs + falling * falling, ups + rising * rising
-            crosses += falling * rising
-        scratch[uint64(_SUM * _STRIDE + x)], scratch[uint64(_SQUARES * _STRIDE + x)] = sums, squares
-        scratch[uint64(_DOWN * _STRIDE + x)], scratch[uint64(_UP * _STRIDE + x)] = downs, ups
-        scratch[uint64(_CROSS * _STRIDE + x)] = crosses
-
-
-@inlined
-def _summarise(scratch: Vectors, cell: int, found: Measured, row: int, column: int) -> None:
-    """Grain is the tensor's smaller eigenvalue: it is 0 along a clean edge, however strong."""
-    step, per_pixel = _STRIDE // CELL, float32(1 / CELL**2)
-    inside = vec4(1 / 18, 1 / 18, 1 / 18, 0)  # The last column's slopes reach into the next cell.
-    downs = hsum(load(scratch, _DOWN * step + cell) * inside)
-    ups = hsum(load(scratch, _UP * step + cell) * inside)
-    crosses = hsum(load(scratch, _CROSS * step + cell) * inside) * float32(2)
-    mean = hsum(load(scratch, _SUM * step + cell)) * per_pixel
-    variance = hsum(load(scratch, _SQUARES * step + cell)) * per_pixel - mean * mean
-    grain = downs + ups - np.sqrt((downs - ups) * (downs - ups) + crosses * crosses)
-    statistics = found.statistics
-    statistics[_MEAN, row, column], statistics[_GRAIN, row, column] = mean, max(grain, float32(0))
-    statistics[_VARIANCE, row, column] = variance if downs + ups else 0  # Not 0 by rounding.
-    statistics[_MOTION, row, column] = hsum(load(scratch, _CHANGES * step + cell)) * per_pixel
-    found.moved[row, column] = int32(hsum(load(scratch, _BITS * step + cell) * vec4(1, 2, 4, 8)))
+            hiding = memory.hiding[row, column] + contrast * _CONTRAST_SHARE
+            blurred[row, column] = one / (one + hiding * float32(1 / _HIDES_TINT))

@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 
 from anim_dither.color.xyb import channel_slopes
 from anim_dither.delta.cells import Cells
+from anim_dither.edit.region import Region, Runs
+from anim_dither.model.change import TILE
 from anim_dither.model.clip import Indices, Pixels, packed
 from anim_dither.model.delta import CELL, Plane
 from anim_dither.model.palette import Palette
@@ -35,6 +37,7 @@ class Gauge:
     def measure(
         self,
         source: Pixels,
+        region: Region,
         cells: Cells,
         weights: Vectors,
         dithered: Indices,
@@ -45,11 +48,11 @@ class Gauge:
         found = Distortion(*np.zeros((2, *cells.moved.shape), float32))
         pixels, others = packed(source), packed(source if shown is None else shown)
         given = pixels, dithered, others, shown is None, cells.moved, self._colors, self._slopes
-        strip = partial(_measure, *given, weights, found)
+        strip = partial(_measure, region.cells, *given, weights, found)
         if workers:
-            workers.by_rows(strip, len(cells.moved), dithered.size)
+            workers.by_rows(strip, len(region.cells), int(region.tiles.sum()) * TILE**2)
         else:
-            strip(0, len(cells.moved))
+            strip(0, len(region.cells))
         return found
 
 
@@ -61,6 +64,7 @@ def _inside(cell: int, offset: int, length: int) -> uint32:
 
 @kernel
 def _measure(
+    runs: Runs,
     source: NDArray[uint32],
     dithered: Indices,
     shown: NDArray[uint32],
@@ -70,13 +74,14 @@ def _measure(
     slopes: Vectors,
     weights: Vectors,
     found: Distortion,
-    first_row: int,
-    end_row: int,
+    first_run: int,
+    end_run: int,
 ) -> None:
     height, width = source.shape
     columns = moved.shape[1]
-    for row in range(first_row, end_row):
-        for column in range(columns):
+    for number in range(first_run, end_run):
+        row = runs[number, 0]
+        for column in range(runs[number, 1], runs[number, 2]):
             if not moved[row, column]:
                 continue
             sums = squares = splat(0)

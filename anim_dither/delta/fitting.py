@@ -11,6 +11,7 @@ from numpy import float32
 
 from anim_dither.delta.preparation import DitheredFrame, WeighedFrame
 from anim_dither.delta.screen import Picture
+from anim_dither.edit.region import Runs
 from anim_dither.mixing.mixture import has_member, is_sparse
 from anim_dither.mixing.rearranging import REACH, Dots, Holding, rearrange
 from anim_dither.model.clip import OPAQUE, Indices, Mask, packed
@@ -33,7 +34,7 @@ def fit_exactly(
     if not (dots := _unfinished(frame, picture)):
         return picture
     if shown:
-        _resume(dots, moved, shown.indices)
+        _resume(frame.now.region.pixels, dots, moved, shown.indices)
     return _in_bands(frame, dots, moved, None, workers)
 
 
@@ -65,11 +66,12 @@ def _unfinished(frame: DitheredFrame, picture: Indices) -> Dots | None:
 
 
 @kernel
-def _resume(dots: Dots, moved: Mask, shown: Indices) -> None:
+def _resume(runs: Runs, dots: Dots, moved: Mask, shown: Indices) -> None:
     """Pixels among still ones start from the canvas, whose pattern suits those already."""
     height, width = moved.shape
-    for y in range(height):
-        for x in range(width):
+    for number in range(len(runs)):
+        y = runs[number, 0]
+        for x in range(runs[number, 1], runs[number, 2]):
             mixture = dots.mixtures[y, x]
             if moved[y, x] and has_member(mixture, shown[y, x]) and not is_sparse(mixture):
                 is_clear = True
@@ -85,16 +87,18 @@ def _in_bands(
     """Threads take bands of rows. Each sees its neighbours as they were, whichever comes first."""
     height, width = movable.shape
     result, passes = dots.indices.copy(), frame.treatment.passes
-    movable = movable & (packed(frame.now.pixels) >= OPAQUE)
 
     def fit(top: int) -> None:
         first, end = max(top - _CONTEXT, 0), min(top + _SIDE, height)
         rows = slice(first, end + _CONTEXT)
         band = Dots(dots.indices[rows].copy(), dots.mixtures[rows], dots.detail[rows], dots.points)
         held = holding and Holding(holding.canvas[rows], holding.prices[first // CELL :])
-        lefts = range(0, width, _SIDE)
+        lefts = [
+            left for left in range(0, width, _SIDE) if movable[top:end, left:][:, :_SIDE].any()
+        ]
         areas = [(left, top - first, min(_SIDE, width - left), end - top) for left in lefts]
-        rearrange(band, movable[rows], np.array(areas, np.int64), passes, REACH, held)
+        opaque = packed(frame.now.pixels)[rows] >= OPAQUE
+        rearrange(band, movable[rows] & opaque, np.array(areas, np.int64), passes, REACH, held)
         result[top:end] = band.indices[top - first : end - first]
 
     workers.each(fit, [top for top in range(0, height, _SIDE) if movable[top:][:_SIDE].any()])

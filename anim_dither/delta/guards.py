@@ -3,10 +3,11 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy import uint64
+from numpy import uint32, uint64
 from numpy.typing import NDArray
 
 from anim_dither.delta.preparation import WeighedFrame
+from anim_dither.edit.region import Runs, run_at
 from anim_dither.mixing.detail import LINE, Detail
 from anim_dither.mixing.mixture import Mixtures, is_solid
 from anim_dither.model.clip import Indices, Mask, packed
@@ -15,88 +16,128 @@ from anim_dither.model.limits import MAX_COLORS
 from anim_dither.runtime.kernel import kernel
 
 # The darkest pixels of a fade turn black long before the frame does, and then stay as they are.
-_ENDS_OF_FADES = np.array([0xFF000000, 0xFFFFFFFF], np.uint32)
+_ENDS_OF_FADES = {0xFF000000, 0xFFFFFFFF}
 _PLAIN_SHARE = 0.9  # Of a surface's cells. The others may have caught an error from a letter.
 _PAPER_SHARE = 0.02  # Of the cells that moved. An entry that alone fills so many is a background.
 
 
 class Guards(NamedTuple):
-    """`exact` pixels are written as they are, if at all. `forced` ones are never skipped either."""
+    """`exact` pixels are written as they are, if at all. `forced` ones are never skipped."""
 
     exact: Mask
     forced: Mask
 
 
+class _Plain(NamedTuple):
+    """The cells that moved and have just one entry, in their mixtures too if those are known.
+
+    Attributes:
+        by_entry: How many there are of each.
+        by_surface: For each, the cells that are wholly of its colour, and the plain among them.
+    """
+
+    cells: Mask
+    by_entry: NDArray[np.int64]
+    by_surface: NDArray[np.int64]
+
+
 def guards_of(frame: WeighedFrame) -> Guards:
-    """Only what moved is guarded."""
-    (cells, _, surfaces), dots, pixels = frame.weighing, frame.draft.dots, packed(frame.now.pixels)
-    forced, plain = np.zeros(pixels.shape, np.bool_), np.zeros(cells.moved.shape, np.bool_)
-    entries = packed(frame.palette.colors)
-    surfaces = np.union1d(surfaces, np.intersect1d(_ENDS_OF_FADES, entries))
-    lacking = ~np.isin(surfaces, entries)
+    """They are right only where the frame moved."""
+    (cells, _, surfaces), dots, region = frame.weighing, frame.draft.dots, frame.now.region
+    pixels, entries = packed(frame.now.pixels), set(packed(frame.palette.colors).tolist())
     mixtures = dots.mixtures if dots else np.empty((0, 0), np.int64)
-    if lacking.any() or frame.treatment.mixes:
-        _find_plain(frame.indices, mixtures, cells.moved, plain)
-    for color, lacks_entry in zip(surfaces, lacking, strict=True):
-        if lacks_entry:  # It may become a pattern, which hides a stray dot and is dear to guard.
-            own = plain[(pixels[::CELL, ::CELL] == color) & cells.is_flat & (cells.moved > 0)]
-            if np.count_nonzero(own) < _PLAIN_SHARE * own.size:
-                continue
-        forced |= pixels == color  # Even between letters.
-    if not frame.treatment.mixes:
-        return Guards(forced, forced)
-    # Between letters no cell is plain, but the paper's entry is known from the cells that are.
-    counts = np.bincount(frame.indices[::CELL, ::CELL][plain], minlength=MAX_COLORS)
-    is_paper = counts > _PAPER_SHARE * np.count_nonzero(cells.moved)
-    detail = dots.detail if dots else np.empty((0, 0), np.int8)
-    guards = Guards(forced.copy(), forced)
-    _guard_dots(frame.indices, mixtures, detail, cells.moved, plain, is_paper, guards)
+    colors = entries & {*surfaces.tolist(), *_ENDS_OF_FADES}
+    lacking = np.array(sorted({*surfaces.tolist()} - entries - {0}), uint32)
+    counts = np.zeros(MAX_COLORS, np.int64), np.zeros((len(lacking), 2), np.int64)
+    plain = _Plain(np.zeros(cells.moved.shape, np.bool_), *counts)
+    if len(lacking) or frame.treatment.mixes:
+        _find_plain(region.cells, cells.moved, pixels, lacking, frame.indices, mixtures, plain)
+    # A surface with no entry may become a pattern, which hides a stray dot and is dear to guard.
+    colors |= {*lacking[plain.by_surface[:, 1] >= _PLAIN_SHARE * plain.by_surface[:, 0]].tolist()}
+    guards = Guards(np.zeros(pixels.shape, np.bool_), np.zeros(pixels.shape, np.bool_))
+    hole = frame.palette.transparent_index
+    guarded = np.array([*colors], uint32), -1 if hole is None else hole
+    _guard_colors(region.pixels, pixels, frame.indices, *guarded, guards)
+    if frame.treatment.mixes:
+        # Between letters no cell is plain, but the paper's entry is known from the cells that are.
+        is_paper = plain.by_entry > _PAPER_SHARE * np.count_nonzero(cells.moved)
+        detail = dots.detail if dots else np.empty((0, 0), np.int8)
+        _guard_dots(region.pixels, frame.indices, mixtures, detail, plain.cells, is_paper, guards)
     return guards
 
 
 @kernel
 def _find_plain(
-    indices: Indices, mixtures: Mixtures, moved: NDArray[np.uint16], plain: Mask
+    runs: Runs,
+    moved: NDArray[np.uint16],
+    pixels: NDArray[uint32],
+    surfaces: NDArray[uint32],
+    indices: Indices,
+    mixtures: Mixtures,
+    plain: _Plain,
 ) -> None:
-    """The cells that moved and have just one entry, in their mixtures too if those are known."""
     height, width = indices.shape
-    for row in range(moved.shape[0]):
-        for column in range(moved.shape[1]):
+    for number in range(len(runs)):
+        row = runs[number, 0]
+        for column in range(runs[number, 1], runs[number, 2]):
             if not moved[row, column]:
                 continue
-            first, is_plain = indices[row * CELL, column * CELL], True
+            entry, color = indices[row * CELL, column * CELL], pixels[row * CELL, column * CELL]
+            is_plain = is_flat = True
             for y in range(row * CELL, min((row + 1) * CELL, height)):
                 for x in range(column * CELL, min((column + 1) * CELL, width)):
-                    is_plain &= indices[uint64(y), uint64(x)] == first
+                    is_flat &= pixels[uint64(y), uint64(x)] == color
+                    is_plain &= indices[uint64(y), uint64(x)] == entry
                     if len(mixtures):
                         is_plain &= is_solid(mixtures[uint64(y), uint64(x)])
-                if not is_plain:
+                if not (is_plain or is_flat):
                     break
-            plain[row, column] = is_plain
+            plain.cells[row, column] = is_plain
+            plain.by_entry[entry] += is_plain
+            for surface in range(len(surfaces)):
+                if is_flat and color == surfaces[surface]:
+                    plain.by_surface[surface, 0] += 1
+                    plain.by_surface[surface, 1] += is_plain
+
+
+@kernel
+def _guard_colors(
+    runs: Runs,
+    pixels: NDArray[uint32],
+    indices: Indices,
+    colors: NDArray[uint32],
+    hole: int,
+    guards: Guards,
+) -> None:
+    """Holes too, or an outline would fray."""
+    for number in range(len(runs)):
+        y, columns = run_at(runs, number)
+        for x in columns:
+            guards.exact[y, x] = np.int16(indices[y, x]) == np.int16(hole)
+        for color in colors:
+            for x in columns:
+                guards.exact[y, x] |= pixels[y, x] == color
+        for x in columns:
+            guards.forced[y, x] = guards.exact[y, x]
 
 
 @kernel
 def _guard_dots(
+    runs: Runs,
     indices: Indices,
     mixtures: Mixtures,
     detail: Detail,
-    moved: NDArray[np.uint16],
     plain: Mask,
     is_paper: Mask,
     guards: Guards,
 ) -> None:
     """Without mixtures a cell may be plain by chance. Forcing those would thin rare dots out."""
-    height, width = indices.shape
-    for row in range(moved.shape[0]):
-        for column in range(moved.shape[1]):
-            if not moved[row, column]:
-                continue
-            for down in range(row * CELL, min((row + 1) * CELL, height)):
-                for across in range(column * CELL, min((column + 1) * CELL, width)):
-                    y, x = uint64(down), uint64(across)
-                    is_exact = plain[row, column] | is_paper[indices[y, x]]
-                    if len(mixtures):
-                        is_exact &= is_solid(mixtures[y, x])
-                        guards.forced[y, x] |= is_exact
-                        is_exact |= abs(detail[y, x]) >= LINE
-                    guards.exact[y, x] |= is_exact
+    for number in range(len(runs)):
+        y, columns = run_at(runs, number)
+        for x in columns:
+            is_exact = plain[y // uint64(CELL), x // uint64(CELL)] | is_paper[indices[y, x]]
+            if len(mixtures):
+                is_exact &= is_solid(mixtures[y, x])
+                guards.forced[y, x] |= is_exact
+                is_exact |= abs(detail[y, x]) >= LINE
+            guards.exact[y, x] |= is_exact

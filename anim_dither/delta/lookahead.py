@@ -9,8 +9,11 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from anim_dither.delta.cells import Cells, Measured, complete, measure
-from anim_dither.model.clip import Frame, Mask, Pixels, differing
+from anim_dither.delta.cells import Cells, CellTracker
+from anim_dither.delta.measuring import Measured, measure
+from anim_dither.edit.changes import changed_tiles
+from anim_dither.edit.region import Region
+from anim_dither.model.clip import Frame, Mask, Pixels, packed
 from anim_dither.runtime.workers import Workers
 
 
@@ -20,13 +23,16 @@ class DistinctFrame:
 
     Attributes:
         number: Among the distinct frames, from 0.
-        moved: Where it differs from the distinct frame before; everywhere in the first.
+        region: The tiles that differ from the distinct frame before; all, in the first. Every stage
+            works inside it, so that a frame costs what changes in it.
+        moved: The pixels that differ.
         cells: Its statistics, if they are needed.
     """
 
     number: int
     pixels: Pixels
     before: Pixels | None
+    region: Region
     moved: Mask
     duration: Fraction
     frames: int = 1
@@ -39,7 +45,6 @@ class Lookahead:
 
     Attributes:
         following: The next frame; after the last, the first, as in a loop.
-        farthest: Likewise, the last that is known.
         future: The cells of the next frames. Where the clip ends, its past stands in for them,
             so that the last frames are painted no better and no worse than the others.
         surfaces: As in `Cells`, of this frame and the next ones. A pixel that ends a fade before
@@ -48,51 +53,57 @@ class Lookahead:
 
     now: DistinctFrame
     first: Pixels
-    following: Pixels
-    farthest: Pixels
+    following: DistinctFrame
     future: tuple[Cells, ...]
     surfaces: NDArray[np.uint32]
 
 
-def distinct_frames(frames: Iterable[Frame]) -> Iterator[DistinctFrame]:
-    """Identical frames merge and add their time."""
+def distinct_frames(frames: Iterable[Frame], keep_still: bool = True) -> Iterator[DistinctFrame]:
+    """Identical frames merge and add their time. Without `keep_still`, all of any other moves."""
     run: DistinctFrame | None = None
+    previous = None
     for frame in frames:
-        if run is None:
-            everywhere = np.ones(frame.pixels.shape[:2], np.bool_)
-            run = DistinctFrame(0, frame.pixels, None, everywhere, frame.duration)
-        elif (
-            frame.pixels is not run.pixels and (moved := differing(frame.pixels, run.pixels)).any()
-        ):
-            yield run
-            run = DistinctFrame(run.number + 1, frame.pixels, run.pixels, moved, frame.duration)
-        else:
+        tiles, shape = changed_tiles(previous, frame), frame.pixels.shape[:2]
+        previous = frame
+        if run and not tiles.any():
             run = replace(run, duration=run.duration + frame.duration, frames=run.frames + 1)
+            continue
+        if run:
+            yield run
+        if run and keep_still:
+            region = Region(tiles, shape)
+            moved = region.differing(packed(frame.pixels), packed(run.pixels))
+        else:
+            region, moved = Region.whole(shape), np.ones(shape, np.bool_)
+        number, before = (run.number + 1, run.pixels) if run else (0, None)
+        run = DistinctFrame(number, frame.pixels, before, region, moved, frame.duration)
     if run:
         yield run
 
 
 def with_cells(frames: Iterable[DistinctFrame], workers: Workers) -> Iterator[DistinctFrame]:
     def measured(frame: DistinctFrame) -> tuple[DistinctFrame, Measured]:
-        return frame, measure(frame.pixels, frame.before)
+        return frame, measure(frame.pixels, frame.before, frame.region)
 
-    cells = None
+    tracker = None
     for frame, found in workers.ahead(measured, frames):
-        cells = complete(frame.pixels, found, cells, float(frame.duration))
+        tracker = tracker or CellTracker(found.moved.shape)
+        cells = tracker.advance(frame.pixels, frame.region, found, float(frame.duration))
         yield replace(frame, cells=cells)
 
 
 def look_ahead(frames: Iterator[DistinctFrame], depth: int) -> Iterator[Lookahead]:
     window = deque(islice(frames, depth + 1))
     past: deque[Cells] = deque(maxlen=depth)
-    first = window[0].pixels
+    first = replace(window[0], cells=None)
     while window:
         now = window.popleft()
         known = [frame.cells for frame in (now, *window) if frame.cells]
-        surfaces = np.array(sorted({color for one in known for color in one.surfaces}), np.uint32)
+        surfaces = np.array(
+            sorted({color for one in known for color in one.surfaces.tolist()}), np.uint32
+        )
         future = (*known[1:], *past)[:depth]
-        following, farthest = (window[0].pixels, window[-1].pixels) if window else (first, first)
-        yield Lookahead(now, first, following, farthest, future, surfaces)
+        yield Lookahead(now, first.pixels, window[0] if window else first, future, surfaces)
         if now.cells and now.before is not None:
             past.appendleft(now.cells)
         window.extend(islice(frames, 1))

@@ -22,16 +22,16 @@ from anim_dither.delta.lookahead import (
 from anim_dither.delta.loop import returning_pixels
 from anim_dither.delta.rules import Rules
 from anim_dither.delta.sensitivity import weigh
+from anim_dither.edit.region import Region
 from anim_dither.mixing.rearranging import Draft
 from anim_dither.model.clip import Frame, Indices, Mask, Pixels, Rect
-from anim_dither.model.delta import to_pixels
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.simd import Vectors
 from anim_dither.runtime.workers import Workers
 from anim_dither.treatment import Treatment, treatment_of
 
-Dither: TypeAlias = Callable[[Pixels, Mask | None, bool], Draft]
+Dither: TypeAlias = Callable[[Pixels, Region, bool], Draft]
 
 _LOOKAHEAD = 10  # Frames. Further ones change little.
 _LOOKAHEAD_PIXELS = 5_000_000  # In all of them together, which bounds the memory,
@@ -91,7 +91,7 @@ class Preparer:
         self._dither(palette)  # Before threads could each make one.
 
     def lookaheads(self, frames: Iterable[Frame]) -> Iterator[Lookahead]:
-        distinct = distinct_frames(frames)
+        distinct = distinct_frames(frames, self._rules.keep_still)
         if not self._rules.is_lossy and self._rules.palette_changes == "none":
             return look_ahead(distinct, 1)
         first = next(distinct)
@@ -105,23 +105,28 @@ class Preparer:
         vanishing, returning = Rect(), None
         if palette.transparent_index is not None:
             vanishing = vanishing_part(lookahead, rules.holes)
-        if rules.loops and rules.keep_still and (rules.is_lossy or not palette.exact):
-            returning = returning_pixels(lookahead)
+        if rules.seam is not None and rules.keep_still and (rules.is_lossy or not palette.exact):
+            returning = returning_pixels(lookahead, rules.seam)
         draft = self._draft(now, palette)
         frame = DitheredFrame(now, vanishing, returning, palette, self.treatment, draft)
         if not (cells := now.cells):
             return frame
-        power = self.treatment.tolerance_power
-        weights = weigh(cells, lookahead.future, rules.weighed_quality, len(palette), power)
-        distortion = self._gauge(palette).measure(now.pixels, cells, weights, draft.indices)
+        quality, power = rules.weighed_quality, self.treatment.tolerance_power
+        weights = weigh(now.region, cells, lookahead.future, quality, len(palette), power)
+        distortion = self._gauge(palette).measure(
+            now.pixels, now.region, cells, weights, draft.indices
+        )
         weighing = Weighing(cells, weights, lookahead.surfaces)
         return WeighedFrame(**vars(frame), weighing=weighing, distortion=distortion)
 
     def redithered(self, frame: WeighedFrame, palette: Palette) -> WeighedFrame:
         if palette is frame.palette:
             return frame
-        (cells, weights, _), draft = frame.weighing, self._draft(frame.now, palette)
-        distortion = self._gauge(palette).measure(frame.now.pixels, cells, weights, draft.indices)
+        (cells, weights, _), now = frame.weighing, frame.now
+        draft = self._draft(now, palette)
+        distortion = self._gauge(palette).measure(
+            now.pixels, now.region, cells, weights, draft.indices
+        )
         treatment = self._treatment(palette)
         return replace(
             frame, palette=palette, treatment=treatment, draft=draft, distortion=distortion
@@ -130,11 +135,11 @@ class Preparer:
     def distortion_of(self, shown: Pixels, frame: WeighedFrame) -> Distortion:
         """Of these colours, if they stood for the frame."""
         (cells, weights, _), gauge = frame.weighing, self._gauge(frame.palette)
-        return gauge.measure(frame.now.pixels, cells, weights, frame.indices, shown, self._workers)
+        source = frame.now.pixels, frame.now.region
+        return gauge.measure(*source, cells, weights, frame.indices, shown, self._workers)
 
     def _draft(self, now: DistinctFrame, palette: Palette) -> Draft:
-        needed = to_pixels(now.cells.moved > 0, now.moved.shape) if now.cells else now.moved
         keeps = self._rules.keep_still
         # With no tolerance and no canvas to fit it to, the dither is shown just as it is.
         finish = not (self._rules.is_lossy or (keeps and now.before is not None))
-        return self._dither(palette)(now.pixels, needed if keeps else None, finish)
+        return self._dither(palette)(now.pixels, now.region, finish)

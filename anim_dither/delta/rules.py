@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from anim_dither.delta.erasing import Holes
+from anim_dither.model.clip import Seam
 from anim_dither.model.limits import PaletteChanges
 from anim_dither.options.settings import EXACT_QUALITY
 
@@ -18,14 +19,14 @@ class Rules:
 
     Attributes:
         keep_still: False repaints every pixel, whether its source changed or not.
-        loops: Whether the first frame follows the last.
+        seam: Only for a clip that loops, and whose end is known.
         holes: Only for a format that makes holes by erasing.
     """
 
     quality: float
     keep_still: bool
     palette_changes: PaletteChanges = "none"
-    loops: bool = True
+    seam: Seam | None = None
     holes: Holes | None = None
 
     @property

@@ -17,7 +17,7 @@ from anim_dither.runtime.workers import Workers
 
 
 class Picture(NamedTuple):
-    """Never written to, so it may be kept.
+    """The next frame is drawn into `colors`, but `indices` may be kept.
 
     Attributes:
         indices: In the current palette. A colour that it lacks has its keep index.
@@ -33,6 +33,7 @@ class Screen:
     Attributes:
         shown: What the viewer sees during the latest frame.
         canvas: What the next frame is drawn on: `shown`, after its disposal.
+        touched: Outside this, the latest frame left all that is shown as it was.
     """
 
     def __init__(self, palette: Palette, workers: Workers | None = None) -> None:
@@ -40,6 +41,7 @@ class Screen:
         self.palette = palette
         self.shown: Picture | None = None
         self.canvas: Picture | None = None
+        self.touched = self._erased = Rect()
 
     def use(self, palette: Palette) -> None:
         """The next patch counts in this palette. The colours on the screen stay."""
@@ -53,26 +55,27 @@ class Screen:
         """Draw a frame of this (height, width), and return what is seen."""
         if patch is None:
             assert self.shown, "the first frame must be drawn"
+            self.touched = Rect()
             return self.shown
-        shown = self._erased(self.canvas, Rect(), shape)
+        nothing = self.palette.keep_index or 0
+        if self.canvas:
+            shown = Picture(self.canvas.colors, self.canvas.indices.copy())
+        else:
+            shown = Picture(np.zeros((*shape, 4), np.uint8), np.full(shape, nothing, np.uint8))
         table = np.zeros(MAX_COLORS, uint32)  # A transparent entry may have a colour in the file.
         table[: len(self.palette)] = packed(self.palette.colors) * (self.palette.colors[:, 3] > 0)
         keep = -1 if patch.keep_index is None else patch.keep_index
         drawn = np.ascontiguousarray(patch.indices)
         strip = partial(_draw, drawn, patch.rect, keep, table, packed(shown.colors), shown.indices)
         self._workers.by_rows(strip, patch.rect.height, drawn.size)
-        self.shown = shown
-        self.canvas = self._erased(shown, patch.rect, shape) if patch.erase_after else shown
+        self.shown = self.canvas = shown
+        self.touched = patch.rect.union(self._erased)
+        self._erased = patch.rect if patch.erase_after else Rect()
+        if self._erased:
+            colors, indices = shown.colors.copy(), shown.indices.copy()
+            colors[patch.rect.slices], indices[patch.rect.slices] = 0, nothing
+            self.canvas = Picture(colors, indices)
         return shown
-
-    def _erased(self, picture: Picture | None, rect: Rect, shape: tuple[int, ...]) -> Picture:
-        """A copy with nothing inside the rectangle; with no picture, nothing anywhere."""
-        nothing = self.palette.keep_index or 0
-        if picture is None:
-            return Picture(np.zeros((*shape, 4), np.uint8), np.full(shape, nothing, np.uint8))
-        copy = Picture(picture.colors.copy(), picture.indices.copy())
-        copy.colors[rect.slices], copy.indices[rect.slices] = 0, nothing
-        return copy
 
 
 def _in_palette(picture: Picture, palette: Palette) -> Picture:

@@ -7,9 +7,10 @@ from numpy import float32, int32, uint64
 from numpy.typing import NDArray
 
 from anim_dither.delta.cells import Cells
+from anim_dither.edit.region import Region, Runs, run_at
 from anim_dither.model.delta import CELL
 from anim_dither.model.palette import MANY_COLORS, few_or_many
-from anim_dither.runtime.kernel import inlined, kernel
+from anim_dither.runtime.kernel import inlined, kernel, signed
 from anim_dither.runtime.simd import Vectors, load, store, vec4
 
 # The tolerance at each quality: the squared error, in a smooth area for one frame, that is traded
@@ -35,7 +36,7 @@ _MOTION_KEPT = float32(0.5)  # From frame to frame, so that steady drift counts 
 
 
 class _Sums(NamedTuple):
-    """For each cell, over the frames so far.
+    """For each cell of the region in turn, over the frames so far.
 
     Attributes:
         motion: The most that has accumulated. At 1, half of the cell is taken to be repainted.
@@ -54,27 +55,27 @@ class _Sums(NamedTuple):
 
 
 def weigh(
-    now: Cells, future: tuple[Cells, ...], quality: float, colors: int, tolerance_power: float
+    region: Region,
+    now: Cells,
+    future: tuple[Cells, ...],
+    quality: float,
+    colors: int,
+    tolerance_power: float,
 ) -> Vectors:
     """`ErrorBudget.weights`, averaged over the frames in which what is painted now will be seen.
 
     So the pixels that a moving object uncovers are painted as the smooth background that they
-    will be, not as the busy edge that they are. Only cells that moved get a weight.
+    will be, not as the busy edge that they are. Only the cells of the region get a weight.
     """
-    weights = np.zeros((*now.moved.shape, 4), float32)
-    rows = np.flatnonzero(now.moved.any(axis=1))
-    band = slice(rows[0], rows[-1] + 1)
-    still = now.moved[band].flatten()
-    per_pixel = float32(1) / np.maximum(np.bitwise_count(still), 1).astype(float32)
-    motion, persistence, sharp, blurred = np.zeros((4, len(still)), float32)
-    sums = _Sums(motion, persistence, sharp, blurred, per_pixel, still)
+    weights, runs = np.zeros((*now.moved.shape, 4), float32), region.cells
+    count = int((runs[:, 2] - runs[:, 1]).sum())
+    motion, persistence, sharp, blurred, per_pixel = np.zeros((5, count), float32)
+    sums = _Sums(motion, persistence, sharp, blurred, per_pixel, np.empty(count, np.uint16))
     unit = min(_USUAL_SECONDS, now.seconds, *(cells.seconds for cells in future))
     for cells in (now, *future):
         frames = float32(min(cells.seconds / unit, _MOST_FRAMES_FOR_ONE))
-        planes = cells.sharp[band].ravel(), cells.blurred[band].ravel(), cells.motion[band].ravel()
-        is_later = cells is not now
-        _add_frame(*planes, cells.moved[band].ravel(), is_later, frames, sums)
-    _combine(sums, _by_axis(quality, now, colors, tolerance_power), weights[band])
+        _add_frame(runs, cells, cells is not now, frames, sums)
+    _combine(runs, sums, _by_axis(quality, now, colors, tolerance_power), weights)
     return weights
 
 
@@ -90,30 +91,35 @@ def _by_axis(quality: float, cells: Cells, colors: int, tolerance_power: float) 
 
 
 @kernel
-def _add_frame(
-    sharp: NDArray[float32],
-    blurred: NDArray[float32],
-    motion: NDArray[float32],
-    moved: NDArray[np.uint16],
-    is_later: bool,
-    frames: float32,
-    sums: _Sums,
-) -> None:
+def _add_frame(runs: Runs, cells: Cells, is_later: bool, frames: float32, sums: _Sums) -> None:
     """Add how much of each cell lasts until this frame, and how plainly its errors show there."""
-    one = float32(1)
-    if is_later:
-        for cell in range(len(moved)):
-            sums.still[cell] &= ~moved[cell]
-        for cell in range(len(moved)):
-            accumulated = sums.motion[cell] * _MOTION_KEPT + motion[cell] * _REPAINTS_PER_MOTION
-            sums.motion[cell] = max(sums.motion[cell], accumulated)
-    for cell in range(len(moved)):
-        # A pixel whose source stays exactly the same cannot be repainted, whatever is beside it.
-        stuck = float32(_bit_count(sums.still[cell])) * sums.per_pixel[cell]
-        seen = frames * max(stuck, one / (one + sums.motion[cell] * sums.motion[cell]))
-        sums.persistence[cell] += seen
-        sums.sharp[cell] += seen * sharp[cell]
-        sums.blurred[cell] += seen * blurred[cell]
+    one, done = float32(1), signed(0)
+    for number in range(len(runs)):
+        row, first, count = (
+            uint64(runs[number, 0]),
+            runs[number, 1],
+            runs[number, 2] - runs[number, 1],
+        )
+        if is_later:
+            for step in range(count):
+                sums.still[uint64(done + step)] &= ~cells.moved[row, uint64(first + step)]
+            for step in range(count):
+                cell, motion = uint64(done + step), cells.motion[row, uint64(first + step)]
+                accumulated = sums.motion[cell] * _MOTION_KEPT + motion * _REPAINTS_PER_MOTION
+                sums.motion[cell] = max(sums.motion[cell], accumulated)
+        else:
+            for step in range(count):
+                sums.still[uint64(done + step)] = moved = cells.moved[row, uint64(first + step)]
+                sums.per_pixel[uint64(done + step)] = one / max(float32(_bit_count(moved)), one)
+        for step in range(count):
+            cell, column = uint64(done + step), uint64(first + step)
+            # A pixel whose source stays just the same cannot be repainted, whatever is beside it.
+            stuck = float32(_bit_count(sums.still[cell])) * sums.per_pixel[cell]
+            seen = frames * max(stuck, one / (one + sums.motion[cell] * sums.motion[cell]))
+            sums.persistence[cell] += seen
+            sums.sharp[cell] += seen * cells.sharp[row, column]
+            sums.blurred[cell] += seen * cells.blurred[row, column]
+        done += count
 
 
 @inlined
@@ -126,12 +132,17 @@ def _bit_count(bits: int) -> int32:
 
 
 @kernel
-def _combine(sums: _Sums, by_axis: Vectors, weights: Vectors) -> None:
-    for cell in range(len(sums.persistence)):
-        share = float32(1) / sums.persistence[cell]
-        blurred = sums.blurred[cell] * share
-        hue = np.sqrt(np.sqrt(blurred))  # Contrast hardly hides a wrong hue.
-        shown = vec4(blurred, hue, hue, sums.sharp[cell] * share)
-        # Persistence counts to the power 5/8: what was painted badly can often be painted again.
-        root = np.sqrt(sums.persistence[cell])
-        store(weights, uint64(cell), shown * load(by_axis, 0) * (root * np.sqrt(np.sqrt(root))))
+def _combine(runs: Runs, sums: _Sums, by_axis: Vectors, weights: Vectors) -> None:
+    cell = uint64(0)
+    for number in range(len(runs)):
+        row, columns = run_at(runs, number)
+        for column in columns:
+            share = float32(1) / sums.persistence[cell]
+            blurred = sums.blurred[cell] * share
+            hue = np.sqrt(np.sqrt(blurred))  # Contrast hardly hides a wrong hue.
+            shown = vec4(blurred, hue, hue, sums.sharp[cell] * share) * load(by_axis, 0)
+            # Persistence counts to the power 5/8: what was painted badly can often be mended.
+            root = np.sqrt(sums.persistence[cell])
+            place = row * uint64(weights.shape[1]) + column
+            store(weights, place, shown * (root * np.sqrt(np.sqrt(root))))
+            cell += uint64(1)

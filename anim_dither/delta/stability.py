@@ -1,9 +1,10 @@
 """The stability check: a pixel whose source did not change must keep its shown colour."""
 
 import numpy as np
+from numpy import uint64
 from numpy.typing import NDArray
 
-from anim_dither.model.clip import Mask, Pixels, packed
+from anim_dither.model.clip import Mask, Pixels, Rect, packed
 from anim_dither.runtime.kernel import kernel
 
 
@@ -20,15 +21,19 @@ class Stability:
         self.unstable_pixels = 0
         self._before: tuple[Pixels, Pixels] | None = None
 
-    def check(self, source: Pixels, shown: Pixels) -> int:
-        """Take the next frame, and return how many of its pixels changed colour."""
-        before, self._before = self._before, (source, shown)
-        if before is None:
+    def check(self, source: Pixels, shown: Pixels, touched: Rect | None = None) -> int:
+        """Take the next frame, and return how many of its pixels changed colour.
+
+        `touched` is all that has been drawn or erased since the frame before, if that is known.
+        """
+        if self._before is None:
+            self._before = source, shown.copy()
             return 0
-        frames = [packed(pixels).ravel() for pixels in (*before, source, shown)]
-        assert len({len(frame) for frame in frames}) == 1
-        counts = np.zeros(2, np.int64)
-        _count_changes(frames[0], frames[1], frames[2], frames[3], counts)
+        (source_before, seen), self._before = self._before, (source, self._before[1])
+        assert source_before.shape == source.shape == seen.shape == shown.shape
+        whole, counts = Rect(0, 0, shown.shape[1], shown.shape[0]), np.zeros(2, np.int64)
+        frames = packed(source_before), packed(source), packed(seen), packed(shown)
+        _count_changes(whole if touched is None else touched, *frames, counts)
         return self._add(*counts.tolist())
 
     def count(self, changed: Mask, moved: Mask) -> int:
@@ -43,15 +48,23 @@ class Stability:
 
 @kernel
 def _count_changes(
+    rect: Rect,
     source_before: NDArray[np.uint32],
-    shown_before: NDArray[np.uint32],
     source: NDArray[np.uint32],
+    seen: NDArray[np.uint32],
     shown: NDArray[np.uint32],
     counts: NDArray[np.int64],
 ) -> None:
-    changed = unstable = np.int32(0)  # As narrow as the pixels, so more are counted at a time.
-    for at in range(len(shown)):
-        differs = shown[at] != shown_before[at]
-        changed = np.int32(changed + differs)
-        unstable = np.int32(unstable + (differs & (source[at] == source_before[at])))
-    counts[0], counts[1] = changed, unstable
+    """It brings `seen` up to date."""
+    columns = range(uint64(rect.left), uint64(rect.left + rect.width))
+    for y in range(uint64(rect.top), uint64(rect.top + rect.height)):
+        changed = unstable = np.int32(0)  # As narrow as the pixels, so more are counted at a time.
+        for x in columns:
+            changed = np.int32(changed + (shown[y, x] != seen[y, x]))
+        if changed:
+            for x in columns:
+                is_still = source[y, x] == source_before[y, x]
+                unstable = np.int32(unstable + (is_still & (shown[y, x] != seen[y, x])))
+                seen[y, x] = shown[y, x]
+        counts[0] += changed
+        counts[1] += unstable

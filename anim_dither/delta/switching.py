@@ -101,8 +101,6 @@ class PaletteSwitch:
     def _exact(self, frame: WeighedFrame, screen: Screen, pinned: Mask) -> Palette | None:
         """A palette with every colour that is painted, if there are few enough."""
         pixels, moved, base = packed(frame.now.pixels), frame.now.moved, screen.palette
-        if not self._rules.keep_still:
-            moved = np.ones_like(moved)
         if self._pins:
             return self._maker.exact(pixels[moved], base, pinned, MAX_COLORS)
         if spared := self._maker.exact(pixels[moved], base, pinned, MAX_COLORS - 1):

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.dither.method import Ditherer, Method
-from anim_dither.model.clip import Indices, Mask, Pixels
+from anim_dither.edit.region import Region
+from anim_dither.model.clip import Indices, Pixels
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.kernel import kernel
@@ -27,7 +28,7 @@ def article(palette: Palette, settings: Settings) -> Ditherer:
     colors[colors[:, 3] == 0] = 0
     path = lru_cache(maxsize=1)(_clipped_hilbert)
 
-    def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
+    def dither(pixels: Pixels, needed: Region | None = None) -> Indices:
         indices = np.empty(pixels.shape[:2], np.uint8)
         queue, adjusted = np.zeros((len(weights), 4), np.int64), np.empty(4, np.int64)
         flat, order = pixels.reshape(-1, 4), path(*indices.shape)

@@ -4,8 +4,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from anim_dither.dither.method import Ditherer
+from anim_dither.edit.region import Region
 from anim_dither.errors import SettingsError
-from anim_dither.model.clip import Indices, Mask, Pixels
+from anim_dither.model.clip import Indices, Pixels
 from anim_dither.model.palette import Palette, as_indices
 from anim_dither.options.settings import Settings
 
@@ -14,7 +15,7 @@ def custom(palette: Palette, settings: Settings) -> Ditherer:
     function = settings.dither
     assert callable(function)
 
-    def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
+    def dither(pixels: Pixels, needed: Region | None = None) -> Indices:
         # A copy, so that a function which diffuses error in place does not change the source.
         indices = _checked(function(pixels.copy(), palette), pixels.shape[:2], len(palette))
         transparent = palette.transparent_index

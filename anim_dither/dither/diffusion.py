@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.dither.method import Ditherer, Method, given_strength
+from anim_dither.edit.region import Region
 from anim_dither.mixing.mixer import Mixer
 from anim_dither.mixing.mixture import (
     Mixtures,
@@ -19,7 +20,7 @@ from anim_dither.mixing.mixture import (
     middle_of,
     nearest_member,
 )
-from anim_dither.model.clip import Indices, Mask, Pixels
+from anim_dither.model.clip import Indices, Pixels
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.kernel import kernel
@@ -56,7 +57,7 @@ def _diffusion(
         np.array([*shares], np.int64), passed_on, max(1 - float(passed_on.sum()), 0.0)
     )
 
-    def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
+    def dither(pixels: Pixels, needed: Region | None = None) -> Indices:
         indices = np.empty(pixels.shape[:2], np.uint8)
         errors = np.zeros((_ROWS, pixels.shape[1] + 2 * _REACH, 4), np.float32)
         _diffuse(mixer.mixtures(pixels), mixer.points, weights, errors, indices)

@@ -4,18 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
+from anim_dither.edit.region import Region
 from anim_dither.mixing.rearranging import Draft
-from anim_dither.model.clip import Indices, Mask, Pixels
+from anim_dither.model.clip import Indices, Pixels
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 
 
 class Ditherer(Protocol):
-    def __call__(self, pixels: Pixels, needed: Mask | None = None) -> Indices:
+    def __call__(self, pixels: Pixels, needed: Region | None = None) -> Indices:
         """One frame's indices. Those outside `needed` may be anything. Threads may call at once."""
 
 
-Drafter: TypeAlias = Callable[[Pixels, Mask | None, bool], Draft]
+Drafter: TypeAlias = Callable[[Pixels, Region | None, bool], Draft]
 """As `Ditherer`. The last argument says whether to finish, or to leave that to the caller."""
 
 

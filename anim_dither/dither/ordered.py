@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.dither.method import Ditherer, Method, given_strength
+from anim_dither.edit.region import Region, Runs, run_at
 from anim_dither.mixing.mixer import Mixer
 from anim_dither.mixing.mixture import WHOLE, Mixtures, entry_at
-from anim_dither.model.clip import Indices, Mask, Pixels
+from anim_dither.model.clip import Indices, Pixels
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.kernel import kernel
@@ -44,24 +45,26 @@ def _spread(ranks: NDArray[np.integer]) -> Thresholds:
 def _ordered(table: Callable[[], Thresholds], palette: Palette, settings: Settings) -> Ditherer:
     mixer, thresholds = Mixer(palette, settings, given_strength(settings)), table()
 
-    def dither(pixels: Pixels, needed: Mask | None = None) -> Indices:
-        return picked(mixer.mixtures(pixels, needed), thresholds)
+    def dither(pixels: Pixels, needed: Region | None = None) -> Indices:
+        needed = needed or Region.whole(pixels.shape)
+        return picked(mixer.mixtures(pixels, needed), thresholds, needed)
 
     return dither
 
 
-def picked(mixtures: Mixtures, thresholds: Thresholds) -> Indices:
-    indices = np.empty(mixtures.shape, np.uint8)
-    _pick(mixtures, thresholds, indices)
+def picked(mixtures: Mixtures, thresholds: Thresholds, needed: Region) -> Indices:
+    indices = np.zeros(mixtures.shape, np.uint8)
+    _pick(needed.pixels, mixtures, thresholds, indices)
     return indices
 
 
 @kernel
-def _pick(mixtures: Mixtures, thresholds: Thresholds, indices: Indices) -> None:
-    wrap = len(thresholds) - 1
-    for y in range(indices.shape[0]):
-        for x in range(indices.shape[1]):
-            indices[y, x] = entry_at(mixtures[y, x], thresholds[y & wrap, np.uint64(x & wrap)])
+def _pick(runs: Runs, mixtures: Mixtures, thresholds: Thresholds, indices: Indices) -> None:
+    wrap = np.uint64(len(thresholds) - 1)
+    for number in range(len(runs)):
+        y, columns = run_at(runs, number)
+        for x in columns:
+            indices[y, x] = entry_at(mixtures[y, x], thresholds[y & wrap, x & wrap])
 
 
 BAYER = Method(partial(_ordered, _bayer), ("strength", "mix"))

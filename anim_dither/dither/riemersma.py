@@ -26,12 +26,14 @@ from anim_dither.color.xyb import perceive_many
 from anim_dither.dither.method import Ditherer, Drafter, Method, given_strength
 from anim_dither.dither.ordered import blue_noise, picked
 from anim_dither.dither.queue import Weights, choose_weights, forget, remember
-from anim_dither.dither.tiles import TileGroup, covered, cut_tiles, tile_areas, with_needed
+from anim_dither.dither.tiles import TileGroup, cut_tiles, tile_areas, with_needed
+from anim_dither.edit.region import Region
 from anim_dither.mixing.detail import detail_of
 from anim_dither.mixing.mixer import Mixer
 from anim_dither.mixing.mixture import mean_of, nearest_member
 from anim_dither.mixing.rearranging import Dots, Draft, rearrange
-from anim_dither.model.clip import OPAQUE, Indices, Mask, Pixels, packed
+from anim_dither.model.change import TILE
+from anim_dither.model.clip import OPAQUE, Indices, Pixels, packed
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
 from anim_dither.runtime.kernel import inlined, kernel, signed
@@ -67,16 +69,16 @@ def drafter(palette: Palette, settings: Settings, treatment: Treatment) -> Draft
     cut = _cut_by_name if isinstance(settings.curve, str) else cut_tiles
     tiles = lru_cache(maxsize=1)(partial(cut, tile=settings.tile, curve=settings.curve))
 
-    def draft(pixels: Pixels, needed: Mask | None, finish: bool) -> Draft:
+    def draft(pixels: Pixels, needed: Region | None, finish: bool) -> Draft:
         height, width, _ = pixels.shape
-        groups, dots = tiles(width, height), None
-        if needed is not None:
-            groups = with_needed(groups, needed)
+        needed = needed or Region.whole(pixels.shape)
+        groups, dots = with_needed(tiles(width, height), needed), None
         if mixer:
-            walked = covered(groups, pixels.shape[:2])
+            side = settings.tile or max(width, height)
+            walked = needed if TILE % side == 0 else needed.grown(side)
             detail = detail_of(pixels, settings.tile, walked)
             mixtures = mixer.mixtures(pixels, walked, detail)
-            dots = Dots(picked(mixtures, blue_noise()), mixtures, detail, mixer.points)
+            dots = Dots(picked(mixtures, blue_noise(), walked), mixtures, detail, mixer.points)
         indices = dots.indices if dots else np.zeros(pixels.shape[:2], np.uint8)
         walkers = _Walkers(
             colors=np.empty(_ABREAST, uint32),

@@ -6,6 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.dither.curves import trace
+from anim_dither.edit.region import Region
+from anim_dither.model.change import TILE
 from anim_dither.model.clip import Mask
 from anim_dither.options.settings import CurveFunction
 from anim_dither.runtime.kernel import kernel
@@ -39,44 +41,28 @@ def tile_areas(width: int, height: int, tile: int) -> NDArray[np.int64]:
     return np.ascontiguousarray(np.hstack([corners, np.minimum(sides, (width, height) - corners)]))
 
 
-def with_needed(groups: list[TileGroup], needed: Mask) -> list[TileGroup]:
-    """Only the tiles that have a needed pixel."""
-    is_row_needed = np.asarray(needed.any(axis=1))
+def with_needed(groups: list[TileGroup], needed: Region) -> list[TileGroup]:
+    """Only the tiles that overlap the region."""
     copies = [group._replace(corners=group.corners.copy()) for group in groups]
     return [
-        group._replace(corners=group.corners[: _keep_needed(group, needed, is_row_needed)])
+        group._replace(corners=group.corners[: _keep_needed(group, needed.tiles, needed.shape[1])])
         for group in copies
     ]
 
 
-def covered(groups: list[TileGroup], shape: tuple[int, ...]) -> Mask:
-    mask = np.zeros(shape, np.bool_)
-    for group in groups:
-        _cover(group, mask.ravel())
-    return mask
-
-
 @kernel
-def _keep_needed(tiles: TileGroup, needed: Mask, is_row_needed: Mask) -> int:
-    """Move the tiles that have a needed pixel to the front, and count them."""
+def _keep_needed(tiles: TileGroup, needed: Mask, width: int) -> int:
+    """Move the tiles that overlap the region to the front, and count them."""
     count = 0
     for corner in tiles.corners:
-        top, left = divmod(corner, needed.shape[1])
+        top, left = divmod(corner, width)
         is_needed = False
-        for y in range(top, top + tiles.height):
-            if is_row_needed[np.uint64(y)] and not is_needed:
-                for x in range(left, left + tiles.width):
-                    is_needed |= needed[np.uint64(y), np.uint64(x)]
+        for row in range(top // TILE, (top + tiles.height - 1) // TILE + 1):
+            for column in range(left // TILE, (left + tiles.width - 1) // TILE + 1):
+                is_needed |= needed[np.uint64(row), np.uint64(column)]
         tiles.corners[count] = corner
         count += is_needed
     return count
-
-
-@kernel
-def _cover(tiles: TileGroup, mask: Mask) -> None:
-    for corner in tiles.corners:
-        for step in tiles.path:
-            mask[np.uint32(corner + step)] = True
 
 
 def _spans(length: int, tile: int) -> list[tuple[NDArray[np.int32], int]]:

@@ -106,6 +106,7 @@ def _dithered(
             max(quality, _BEST_LOSSY_QUALITY),
             collector,
             job.workers,
+            seam=stats.seam,
         )
         frames = album.add(clip, collector.pictures)
         animations.append(atlas.Animation(name, frames, plan.plays, clip.pivot))

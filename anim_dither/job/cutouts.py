@@ -36,8 +36,9 @@ def dial_for(job: Job, clip: Clip, output: OutputLimits) -> Dial:
     if not (histogram and is_ours and has_holes and settings.hold and not settings.local_palettes):
         return lambda quality: (job, quality)
     with closing(iter(clip)) as frames:
-        if survey_holes(frames).erased_share <= _MOSTLY:
-            return lambda quality: (job, quality)
+        holes = survey_holes(frames)
+    if holes.erased <= _MOSTLY * holes.frames:
+        return lambda quality: (job, quality)
 
     @cache
     def palette_of(colors: int) -> Palette:

@@ -7,6 +7,9 @@ from fractions import Fraction
 from functools import cache, partial
 from pathlib import Path
 
+import numpy as np
+from PIL import Image
+
 from anim_dither.edit.alpha import flatten_alpha
 from anim_dither.edit.geometry import resize
 from anim_dither.edit.timing import limit_rate, resample
@@ -153,6 +156,7 @@ def _attempt(
         writer,
         job.workers,
         format.limits(str(path)),
+        stats.seam,
     )
     written = writer.finish()
     result = job.result(path, format.name, params, staging, written, (width, height), [check])
@@ -181,4 +185,5 @@ def _at_size(job: Job, scanned: ScannedClip, size: tuple[int, int]) -> ScannedCl
     clip = resize(scanned.clip, size, job.settings.resample)
     if not job.palette.is_soft:  # Resizing softens edges that were hard.
         clip = flatten_alpha(clip)
-    return ScannedClip(clip, ClipStats(*size, scanned.stats.durations))
+    seam = np.asarray(Image.fromarray(scanned.stats.seam).resize(size, Image.Resampling.NEAREST))
+    return ScannedClip(clip, ClipStats(*size, scanned.stats.durations, seam))

@@ -6,13 +6,15 @@ darker. This is structure-aware halftoning (Pang and others, 2008); in the walk 
 threshold (Eschbach and Knox, 1991). The blurred error is still lowered, so tones stay.
 """
 
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
 from numpy import float32, int32, uint64
 from numpy.typing import NDArray
 
-from anim_dither.model.clip import Mask, Pixels, packed
+from anim_dither.edit.region import Region, Runs, run_at
+from anim_dither.model.clip import Pixels, packed
 from anim_dither.runtime.kernel import inlined, kernel
 from anim_dither.runtime.simd import Vectors
 
@@ -27,15 +29,17 @@ _NOISE = float32(1.5)  # Levels that are ignored, or dots would follow a video's
 _MOST = float32(127)
 
 
-def detail_of(pixels: Pixels, tile: int, needed: Mask) -> Detail:
-    """It looks no further than a pixel's tile. Rows with no needed pixel get 0."""
+def detail_of(pixels: Pixels, tile: int, needed: Region) -> Detail:
+    """It looks no further than a pixel's tile. Pixels outside `needed` get 0."""
     height, width = needed.shape
     detail, room = np.zeros(needed.shape, np.int8), np.zeros((2, width + 2 * _REACH), float32)
-    weights = _weights(height, tile), _weights(width, tile)
-    _find(packed(pixels), np.asarray(needed.any(axis=1)), *weights, room, detail)
+    _find(
+        needed.pixels, packed(pixels), _weights(height, tile), _weights(width, tile), room, detail
+    )
     return detail
 
 
+@lru_cache(maxsize=2)
 def _weights(length: int, tile: int) -> Vectors:
     """(offset, place): the blur along one side, which is 0 outside the place's tile."""
     places, offsets = np.arange(length), np.arange(-_REACH, _REACH + 1)[:, None]
@@ -46,33 +50,31 @@ def _weights(length: int, tile: int) -> Vectors:
 
 @kernel
 def _find(
+    runs: Runs,
     pixels: NDArray[np.uint32],
-    rows: Mask,
     downs: Vectors,
     acrosses: Vectors,
     room: Vectors,
     detail: Detail,
 ) -> None:
     """Each neighbour counts by its alpha. `room` has the column sums of lightness and of weight."""
-    width = pixels.shape[1]
-    for y in range(len(rows)):
-        if not rows[y]:
-            continue
-        for x in range(width):
-            room[0, uint64(x + _REACH)] = room[1, uint64(x + _REACH)] = 0
+    reach = uint64(_REACH)
+    for number in range(len(runs)):
+        y, columns = run_at(runs, number)
+        for x in columns:
+            room[0, x + reach] = room[1, x + reach] = 0
         for offset in range(2 * _REACH + 1):
-            weight = downs[offset, y]
+            weight, near = downs[offset, y], y + uint64(offset) - reach
             if weight > 0:
-                near = uint64(y + offset - _REACH)
-                for x in range(width):
+                for x in columns:
                     share = float32(int32(pixels[near, x] >> 24)) * weight
-                    room[0, uint64(x + _REACH)] += _luma(pixels[near, x]) * share
-                    room[1, uint64(x + _REACH)] += share
-        for x in range(width):
+                    room[0, x + reach] += _luma(pixels[near, x]) * share
+                    room[1, x + reach] += share
+        for x in columns:
             total, shares = float32(0), float32(1e-3)
             for offset in range(2 * _REACH + 1):
-                total += room[0, uint64(x + offset)] * acrosses[offset, x]
-                shares += room[1, uint64(x + offset)] * acrosses[offset, x]
+                total += room[0, x + uint64(offset)] * acrosses[offset, x]
+                shares += room[1, x + uint64(offset)] * acrosses[offset, x]
             lighter = _luma(pixels[y, x]) - total / shares
             lighter -= min(max(lighter, -_NOISE), _NOISE)
             detail[y, x] = int32(min(max(lighter, -_MOST), _MOST))

@@ -5,12 +5,13 @@ from numpy import float32, uint64
 from numpy.typing import NDArray
 
 from anim_dither.color.nearest import NO_ENTRY, exact_entry, make_lookup
+from anim_dither.edit.region import Region, Runs, run_at
 from anim_dither.mixing.amounts import mixing_for, placed
 from anim_dither.mixing.costs import Kit, Taste, best_mixture
 from anim_dither.mixing.detail import Detail
 from anim_dither.mixing.mixture import Mixtures, solid
 from anim_dither.mixing.solver import Problem, make_problem
-from anim_dither.model.clip import OPAQUE, Mask, Pixels, packed
+from anim_dither.model.clip import OPAQUE, Pixels, packed
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
@@ -50,21 +51,21 @@ class Mixer:
         self._known = np.zeros(2 * _CUBES, np.int64)
 
     def mixtures(
-        self, pixels: Pixels, needed: Mask | None = None, detail: Detail | None = None
+        self, pixels: Pixels, needed: Region | None = None, detail: Detail | None = None
     ) -> Mixtures:
         """(height, width). Pixels outside `needed` get 0."""
         found = np.zeros(pixels.shape[:2], np.int64)
-        needed = np.ones(found.shape, np.bool_) if needed is None else needed
+        runs = (needed or Region.whole(found.shape)).pixels
         detail = np.zeros(found.shape, np.int8) if detail is None else detail
-        given = packed(pixels).ravel(), needed.ravel(), detail.ravel()
-        _find(*given, self._kit, self._known, make_problem(len(self._kit.looks)), found.ravel())
+        problem = make_problem(len(self._kit.looks))
+        _find(runs, packed(pixels), detail, self._kit, self._known, problem, found)
         return found
 
 
 @kernel
 def _find(
+    runs: Runs,
     pixels: NDArray[np.uint32],
-    needed: Mask,
     detail: Detail,
     kit: Kit,
     known: Mixtures,
@@ -72,24 +73,24 @@ def _find(
     found: Mixtures,
 ) -> None:
     latest, mixture = signed(-1), signed(0)  # Of a translucent pixel, which no table remembers.
-    for at in range(len(pixels)):
-        if not needed[at]:
-            continue
-        rgba, on_edge = signed(pixels[at]), abs(detail[at]) > _EDGE
-        entry = exact_entry(kit.lookup, rgba)
-        if entry != NO_ENTRY:
-            found[at] = solid(entry)
-        elif rgba >= OPAQUE:
-            cube = (rgba >> 1 & 127) | (rgba >> 9 & 127) << 7 | (rgba >> 17 & 127) << 14
-            place = uint64(2 * cube + on_edge)
-            if not known[place]:
-                darkest, lightest = rgba & ~_LOWEST_BITS, rgba | _LOWEST_BITS
-                known[place] = best_mixture(darkest, lightest, on_edge, kit, problem)
-            found[at] = known[place]
-        else:
-            if latest != 2 * rgba + on_edge:
-                latest, mixture = (
-                    2 * rgba + on_edge,
-                    best_mixture(rgba, rgba, on_edge, kit, problem),
-                )
-            found[at] = mixture
+    for number in range(len(runs)):
+        y, columns = run_at(runs, number)
+        for x in columns:
+            rgba, on_edge = signed(pixels[y, x]), abs(detail[y, x]) > _EDGE
+            entry = exact_entry(kit.lookup, rgba)
+            if entry != NO_ENTRY:
+                found[y, x] = solid(entry)
+            elif rgba >= OPAQUE:
+                cube = (rgba >> 1 & 127) | (rgba >> 9 & 127) << 7 | (rgba >> 17 & 127) << 14
+                place = uint64(2 * cube + on_edge)
+                if not known[place]:
+                    darkest, lightest = rgba & ~_LOWEST_BITS, rgba | _LOWEST_BITS
+                    known[place] = best_mixture(darkest, lightest, on_edge, kit, problem)
+                found[y, x] = known[place]
+            else:
+                if latest != 2 * rgba + on_edge:
+                    latest, mixture = (
+                        2 * rgba + on_edge,
+                        best_mixture(rgba, rgba, on_edge, kit, problem),
+                    )
+                found[y, x] = mixture

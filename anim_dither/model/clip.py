@@ -23,6 +23,9 @@ Table: TypeAlias = NDArray[np.uint8]
 
 Mask: TypeAlias = NDArray[np.bool_]
 
+Seam: TypeAlias = NDArray[np.uint8]
+"""(height, width): how alike a clip's last and first frames are. See `delta/loop.py`."""
+
 
 OPAQUE = 0xFF000000
 """A packed pixel is opaque when it is at least this."""
@@ -180,6 +183,7 @@ class ClipStats:
     width: int
     height: int
     durations: Counter[Fraction]
+    seam: Seam
 
 
 class ScannedClip(NamedTuple):
