@@ -19,7 +19,8 @@ _QUALITIES, _LOOSENING_POWERS = (10, 100), (0.6, 0.25)  # by a power that grows 
 def error_budget(
     frame: WeighedFrame,
     free: Mask,
-    loose: Mask,
+    moved: Mask,
+    guarded: Mask,
     canvas: Picture | None,
     quality: float,
 ) -> ErrorBudget:
@@ -39,4 +40,6 @@ def error_budget(
         weights.reshape(-1, 4)[dotted] /= loosening.astype(np.float32)[:, None]
     mixtures = frame.draft.dots.mixtures if frame.draft.dots else np.empty((0, 0), np.int64)
     colors, share = canvas.colors if canvas else None, treatment.piled_up_share
-    return ErrorBudget(frame.now.pixels, free, loose, weights, pattern, colors, mixtures, share)
+    return ErrorBudget(
+        frame.now.pixels, free, moved, weights, pattern, colors, mixtures, share, guarded
+    )

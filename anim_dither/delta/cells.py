@@ -10,7 +10,7 @@ from anim_dither.delta.measuring import GRAIN, MEAN, MOTION, VARIANCE, Measured
 from anim_dither.edit.region import Region, Runs, run_at
 from anim_dither.model.clip import Pixels, packed
 from anim_dither.model.delta import CELL, Plane
-from anim_dither.runtime.kernel import kernel, signed
+from anim_dither.runtime.kernel import inlined, kernel, signed
 
 # Fitted together with the numbers in `sensitivity`. The variances that hide half of one pixel's
 # error, and half of a blurred one:
@@ -21,6 +21,7 @@ _EDGES_HIDING_NO_NOISE, _EDGES_HIDING_NO_TINT = float32(0.7), float32(0.2)
 _CONTRAST_SHARE = float32(0.6)  # Of the variance among the 3x3 cells around.
 _SURFACE_SHARE = 0.02  # Of the frame, in wholly flat cells. Film rarely has so much of one colour.
 _NOT_FLAT = 1  # No packed colour: transparent is 0.
+_RECENT = 4
 
 
 class Cells(NamedTuple):
@@ -63,29 +64,26 @@ class CellTracker:
         means = np.zeros((shape[0] + 2, shape[1] + 2), float32)
         self._memory = _Memory(means, np.zeros(shape, float32), np.full(shape, _NOT_FLAT, uint32))
         self._sharp, self._blurred = np.zeros((2, *shape), float32)
-        self._colors, self._counts = np.empty(0, np.int64), np.empty(0)  # Of the flat cells.
+        self._changes = np.empty((2 * self._sharp.size, 2), np.int64)
+        self._flats = np.empty((0, 2), np.int64)  # Colours, and how many flat cells have each.
 
     def advance(self, pixels: Pixels, region: Region, measured: Measured, seconds: float) -> Cells:
         self._sharp, self._blurred = sharp, blurred = self._sharp.copy(), self._blurred.copy()
         motion, means = np.zeros(sharp.shape, float32), self._memory.means
-        flats = np.empty((sharp.size, 2), uint32)
         given = region.cells, packed(pixels), measured.statistics
-        changes = _take_in(*given, self._memory, sharp, motion, flats)
+        count = _take_in(*given, self._memory, sharp, motion, self._changes)
         means[0], means[-1] = means[1], means[-2]
         means[:, 0], means[:, -1] = means[:, 1], means[:, -2]
         _find_blurred(region.grown(CELL).cells, self._memory, blurred)
-        self._count_flats(flats[:changes])
-        surfaces = self._colors[self._counts >= _SURFACE_SHARE * sharp.size].astype(uint32)
+        self._count_flats(self._changes[:count])
+        surfaces = self._flats[self._flats[:, 1] >= _SURFACE_SHARE * sharp.size, 0].astype(uint32)
         return Cells(measured.moved, sharp, blurred, motion, seconds, surfaces)
 
-    def _count_flats(self, changes: NDArray[uint32]) -> None:
-        """Each change is a cell's colour before and after."""
-        gone, come = (colors[colors != _NOT_FLAT] for colors in changes.T)
-        colors, which = np.unique(np.concatenate([self._colors, gone, come]), return_inverse=True)
-        counts = np.bincount(
-            which, np.concatenate([self._counts, -np.ones(len(gone)), np.ones(len(come))])
-        )
-        self._colors, self._counts = colors[counts > 0], counts[counts > 0].astype(np.float64)
+    def _count_flats(self, changes: NDArray[np.int64]) -> None:
+        known = np.concatenate([self._flats, changes])
+        colors, which = np.unique(known[:, 0], return_inverse=True)
+        counts = np.bincount(which, known[:, 1]).astype(np.int64)
+        self._flats = np.column_stack([colors, counts])[counts > 0]
 
 
 @kernel
@@ -96,10 +94,10 @@ def _take_in(
     memory: _Memory,
     sharp: Plane,
     motion: Plane,
-    flats: NDArray[uint32],
+    changes: NDArray[np.int64],
 ) -> int:
-    """Returns how many cells changed their flat colour, which go in `flats`."""
-    one, changes, cell = float32(1), signed(0), uint64(CELL)
+    """Returns the length of `changes`: colours, and how many flat cells each gained or lost."""
+    one, count, cell = float32(1), signed(0), uint64(CELL)
     for number in range(len(runs)):
         row, columns = run_at(runs, number)
         for column in columns:
@@ -114,9 +112,22 @@ def _take_in(
             is_flat = statistics[VARIANCE, row, column] == 0
             flat = pixels[row * cell, column * cell] if is_flat else uint32(_NOT_FLAT)
             if flat != memory.flats[row, column]:
-                flats[changes, 0], flats[changes, 1] = memory.flats[row, column], flat
-                memory.flats[row, column], changes = flat, changes + 1
-    return changes
+                count = _noted(changes, count, signed(memory.flats[row, column]), -1)
+                count, memory.flats[row, column] = _noted(changes, count, signed(flat), 1), flat
+    return count
+
+
+@inlined
+def _noted(changes: NDArray[np.int64], count: int, color: int, cells: int) -> int:
+    """Neighbours mostly change alike, so a recent line is used again."""
+    if color == _NOT_FLAT:
+        return count
+    for line in range(max(count - _RECENT, 0), count):
+        if changes[line, 0] == color:
+            changes[line, 1] += cells
+            return count
+    changes[count, 0], changes[count, 1] = color, cells
+    return count + 1
 
 
 @kernel

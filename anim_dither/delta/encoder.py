@@ -86,8 +86,8 @@ class DeltaEncoder:
             if self._rules.palette_changes == "screen":
                 lost = frame.palette.keep_index
             cells = unskipped_cells(frame, gain, moved, guards, screen.canvas.indices, lost)
-        repainted, free, loose = select_pixels(frame, moved, cells, guards)
+        repainted, free = select_pixels(frame, moved, cells, guards)
         frame.now.region.copy(picture, frame.indices, repainted)
         self._skip.note_painted(frame, repainted)
-        budget = error_budget(frame, free, loose, screen.canvas, self._rules.quality)
+        budget = error_budget(frame, free, moved, guards.exact, screen.canvas, self._rules.quality)
         return fit_lossily(frame, picture, repainted, budget.pattern, kept, self._workers), budget

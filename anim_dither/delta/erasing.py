@@ -1,4 +1,4 @@
-"""Which part of a frame a GIF must erase, last it cannot paint a hole.
+"""Which part of a frame a GIF must erase, since it cannot paint a hole.
 
 stb_image, which many games use, erases a frame to what was under it and not to nothing. So a pixel
 that will ever turn transparent may be painted only by frames that are erased.

@@ -42,7 +42,7 @@ class _Plain(NamedTuple):
 
 
 def guards_of(frame: WeighedFrame) -> Guards:
-    """They are right only where the frame moved."""
+    """They are right only inside the frame's region."""
     (cells, _, surfaces), dots, region = frame.weighing, frame.draft.dots, frame.now.region
     pixels, entries = packed(frame.now.pixels), set(packed(frame.palette.colors).tolist())
     mixtures = dots.mixtures if dots else np.empty((0, 0), np.int64)
@@ -54,7 +54,7 @@ def guards_of(frame: WeighedFrame) -> Guards:
         _find_plain(region.cells, cells.moved, pixels, lacking, frame.indices, mixtures, plain)
     # A surface with no entry may become a pattern, which hides a stray dot and is dear to guard.
     colors |= {*lacking[plain.by_surface[:, 1] >= _PLAIN_SHARE * plain.by_surface[:, 0]].tolist()}
-    guards = Guards(np.zeros(pixels.shape, np.bool_), np.zeros(pixels.shape, np.bool_))
+    guards = Guards(region.scratch(), region.scratch())
     hole = frame.palette.transparent_index
     guarded = np.array([*colors], uint32), -1 if hole is None else hole
     _guard_colors(region.pixels, pixels, frame.indices, *guarded, guards)

@@ -26,16 +26,16 @@ def seam_between(first: Pixels, last: Pixels) -> Seam:
     alike = packed(first) == packed(last)
     cells = np.pad(alike, [(0, -side % CELL) for side in alike.shape], constant_values=True)
     cells = (cells.view(uint32) == 0x01010101).reshape(-1, CELL, cells.shape[1] // CELL).all(axis=1)
-    return np.add(alike, to_pixels(cells, alike.shape), dtype=np.uint8)
+    return np.asarray(np.add(alike, to_pixels(cells, alike.shape), dtype=np.uint8))
 
 
 def returning_pixels(lookahead: Lookahead, seam: Seam) -> Mask | None:
-    """Those that move to the first frame's colour, and as far as is known stay. None if none do."""
+    """Inside the region, those that move to the first frame's colour and stay; None if none do."""
     now, first = lookahead.now, packed(lookahead.first)
     if now.before is None:
         return None
     assert seam.shape == first.shape
-    returning = np.zeros(seam.shape, np.bool_)
+    returning = now.region.scratch()
     frames = packed(now.before), packed(now.pixels), packed(lookahead.following.pixels)
     return returning if _find(now.region.pixels, seam, first, *frames, returning) else None
 
@@ -71,7 +71,7 @@ def _find(
     for number in range(len(runs)):
         y, columns = run_at(runs, number)
         for x in columns:
-            color = first[y, x]
+            color, returning[y, x] = first[y, x], False
             if seam[y, x] == _DIFFERS or now[y, x] != color or before[y, x] == color:
                 continue
             step = channels(before[y, x]) - channels(color)

@@ -1,7 +1,6 @@
 """From what repainting each cell would gain, to the pixels that are repainted."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy import float32, uint64
@@ -23,20 +22,12 @@ _RECTANGLE_BITS = 13
 _FAINT = 4  # A cell that gains less may be left out for that. It is about a level on a flat area.
 
 
-class Selection(NamedTuple):
-    """Among the pixels that moved. `free` and `loose` are an `ErrorBudget`'s `free` and `moved`."""
-
-    repainted: Mask
-    free: Mask
-    loose: Mask
-
-
 def unskipped_cells(
     frame: WeighedFrame, gain: Plane, moved: Mask, guards: Guards, canvas: Indices, lost: int | None
 ) -> Mask:
     """Pixels where the canvas has the index `lost` join the `forced` ones."""
     region, bits = frame.now.region, frame.weighing.cells.moved
-    urgent, shared = np.zeros(moved.shape, np.bool_), np.zeros(gain.shape, float32)
+    urgent, shared = region.scratch(), np.zeros(gain.shape, float32)
     lost = -1 if lost is None else lost
     _force(region.pixels, moved, frame.indices, canvas, lost, guards.forced, urgent)
     _share(region.cells, gain, bits, shared)
@@ -53,10 +44,14 @@ def unskipped_cells(
     return wanted
 
 
-def select_pixels(frame: WeighedFrame, moved: Mask, cells: Mask, guards: Guards) -> Selection:
-    selection = Selection(*(np.zeros(moved.shape, np.bool_) for _ in Selection._fields))
-    _select(frame.now.region.pixels, moved, cells.repeat(CELL, axis=1), guards, selection)
-    return selection
+def select_pixels(
+    frame: WeighedFrame, moved: Mask, cells: Mask, guards: Guards
+) -> tuple[Mask, Mask]:
+    """Those that are repainted, inside the frame's region; and those of them that are free."""
+    region = frame.now.region
+    repainted, free = region.scratch(), np.zeros(moved.shape, np.bool_)
+    _select(region.pixels, moved, cells, guards, repainted, free)
+    return repainted, free
 
 
 def _in_cells(rect: Rect) -> Rect:
@@ -113,14 +108,14 @@ def _offered(gain: Plane, moved: NDArray[np.uint16], row: int, column: int) -> f
 
 
 @kernel
-def _select(runs: Runs, moved: Mask, wanted: Mask, guards: Guards, selection: Selection) -> None:
-    """`wanted` has a row for each row of cells, and a column for each of pixels."""
-    repainted, free, loose = selection
+def _select(
+    runs: Runs, moved: Mask, cells: Mask, guards: Guards, repainted: Mask, free: Mask
+) -> None:
     for number in range(len(runs)):
         y, columns = run_at(runs, number)
         for x in columns:
-            repainted[y, x] = moved[y, x] & (wanted[y // uint64(CELL), x] | guards.forced[y, x])
+            repainted[y, x] = cells[y // uint64(CELL), x // uint64(CELL)]
         for x in columns:
-            loose[y, x] = moved[y, x] > guards.exact[y, x]
+            repainted[y, x] = moved[y, x] & (repainted[y, x] | guards.forced[y, x])
         for x in columns:
-            free[y, x] = loose[y, x] & repainted[y, x]
+            free[y, x] = repainted[y, x] > guards.exact[y, x]

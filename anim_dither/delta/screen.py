@@ -15,6 +15,8 @@ from anim_dither.model.palette import Palette
 from anim_dither.runtime.kernel import kernel
 from anim_dither.runtime.workers import Workers
 
+_STRETCH = 256  # Pixels of a row that are passed over together if all are kept.
+
 
 class Picture(NamedTuple):
     """The next frame is drawn into `colors`, but `indices` may be kept.
@@ -95,9 +97,15 @@ def _draw(
 ) -> None:
     for row in range(first_row, end_row):
         y = uint64(rect.top + row)
-        for column in range(rect.width):
-            # Masks and not branches: which pixels are kept cannot be foreseen.
-            x, index = uint64(rect.left + column), drawn[row, column]
-            kept = uint32(-np.int32(index == keep))
-            colors[y, x] = colors[y, x] & kept | table[index] & ~kept
-            indices[y, x] = indices[y, x] & kept | index & ~kept
+        for first in range(0, rect.width, _STRETCH):
+            columns, is_kept = range(first, min(first + _STRETCH, rect.width)), True
+            for column in columns:
+                is_kept &= np.int16(drawn[row, uint64(column)]) == np.int16(keep)
+            if is_kept:
+                continue
+            for column in columns:
+                # Masks and not branches: which pixels are kept cannot be foreseen.
+                x, index = uint64(rect.left + column), drawn[row, uint64(column)]
+                kept = uint32(-np.int32(index == keep))
+                colors[y, x] = colors[y, x] & kept | table[index] & ~kept
+                indices[y, x] = indices[y, x] & kept | index & ~kept

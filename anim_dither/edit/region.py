@@ -50,6 +50,10 @@ class Region:
                 view[:-1] |= view[1:]
         return Region(tiles, self.shape)
 
+    def scratch(self) -> Mask:
+        """A mask for a kernel to fill. Outside the region it holds anything."""
+        return np.empty(self.shape, np.bool_)
+
     def differing(self, one: NDArray[Any], other: NDArray[Any]) -> Mask:
         """Where two planes differ. Outside the region they are taken to be alike."""
         found = np.zeros(self.shape, np.bool_)

@@ -13,7 +13,7 @@ from anim_dither.job.targets import Target, limits_of
 from anim_dither.model.clip import Clip, ScannedClip
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
-from anim_dither.palette import Histogram, given_palette
+from anim_dither.palette import Histogram, given_palette, make_histogram
 from anim_dither.pipeline import first_pass, scan
 from anim_dither.read import Source, join, kept_apart, played_whole, read_clip, read_clips
 from anim_dither.runtime.report import Notify, Reporter
@@ -22,10 +22,14 @@ _MOST_SPOOLS = 64  # Each holds a file open, and some systems allow only 256.
 
 
 class Inputs(NamedTuple):
-    """`parts` are an atlas's animations. Every other format plays `whole`."""
+    """`parts` are an atlas's animations. Every other format plays `whole`.
+
+    Only a cut-out needs its `histogram` again, so any other's memory is let go.
+    """
 
     parts: list[ScannedClip]
     whole: ScannedClip | None
+    histogram: Histogram | None = None
 
 
 def open_clips(
@@ -47,10 +51,9 @@ def scan_inputs(
     settings: Settings,
     reporter: Reporter,
     cleanup: ExitStack,
-    histogram: Histogram,
 ) -> tuple[Inputs, Palette]:
     """The first pass, which also keeps the decoded frames for later ones."""
-    outputs = limits_of(targets, settings)
+    outputs, histogram = limits_of(targets, settings), make_histogram(settings)
     kept = [cleanup.enter_context(spooled(clip)) for clip in clips[:_MOST_SPOOLS]]
     clips = kept + clips[_MOST_SPOOLS:]
     watched = partial(watching_size, targets=targets, settings=settings, notify=reporter.notice)
@@ -58,13 +61,14 @@ def scan_inputs(
         parts, palette = first_pass(
             list(map(watched, clips)), outputs, settings, reporter, histogram
         )
-        return Inputs(parts, parts[0] if len(parts) == 1 else None), palette
+        whole = parts[0] if len(parts) == 1 else None
+        return Inputs(parts, whole, histogram if histogram.has_transparent else None), palette
     played, clips = played_whole(clips), kept_apart(clips)
     for text in timed_apart(settings) if len(played) > 1 else ():
         reporter.notice(text)
     # Joining may add a transparent border, so it is the joined clip's colours that are counted.
     # A sprite's timeline is timed as one, and so may lack frames that its animations have.
     counted = [watched(join(played, settings)), *(clip for clip in clips if clip not in played)]
-    (whole, *_), palette = first_pass(counted, outputs, settings, reporter, histogram)
+    (whole, *_), palette = first_pass(counted, outputs, settings, reporter)
     clips = [fit_alpha(clip, outputs, given_palette(settings), reporter.notice) for clip in clips]
     return Inputs([ScannedClip(clip, scan(clip)) for clip in clips], whole), palette

@@ -14,7 +14,6 @@ from anim_dither.job.size.limit import Attempt
 from anim_dither.job.targets import Output, Target, find_targets
 from anim_dither.model.summary import Summary
 from anim_dither.options.settings import Settings
-from anim_dither.palette import Histogram, make_histogram
 from anim_dither.read import Source
 from anim_dither.runtime.report import Reporter
 from anim_dither.runtime.workers import Workers
@@ -35,11 +34,10 @@ def run_job(
         staging.check(*(path for target in targets for path in target.paths))
         workers = cleanup.enter_context(Workers(settings.threads))
 
-        histogram = make_histogram(settings)
-        inputs, palette = scan_inputs(clips, targets, settings, reporter, cleanup, histogram)
+        inputs, palette = scan_inputs(clips, targets, settings, reporter, cleanup)
         advise_on_palette(settings, palette, reporter.notice)
         job = Job(palette, settings, reporter, workers, cleanup, protected)
-        results = _export_all(job, inputs, targets, histogram)
+        results = _export_all(job, inputs, targets)
         for result in results:
             guard.sign(result)
             staging.adopt(result.staging)
@@ -50,14 +48,12 @@ def run_job(
     return [result.summary for result in results]
 
 
-def _export_all(
-    job: Job, inputs: Inputs, targets: list[Target], histogram: Histogram
-) -> list[Attempt]:
+def _export_all(job: Job, inputs: Inputs, targets: list[Target]) -> list[Attempt]:
     """An only animation may choose its colours anew, and palette files then get those."""
     animations = [one for one in targets if one.format and not one.is_atlas]
     if len(animations) != 1 or any(target.is_atlas for target in targets):
         return [_export(job, inputs, target) for target in targets]
-    only = _export(replace(job, histogram=histogram), inputs, animations[0])
+    only = _export(replace(job, histogram=inputs.histogram), inputs, animations[0])
     job = replace(job, palette=only.palette)
     return [only if target.format else _export(job, inputs, target) for target in targets]
 

@@ -30,7 +30,7 @@ class ErrorBudget:
     Attributes:
         target: The colours that errors are measured against.
         free: The pixels that may differ from the picture. All others must show it exactly.
-        moved: `free`, and the pixels that would be free if they were not skipped.
+        moved: The pixels whose source changed: `free`, the skipped, and the guarded.
         weights: (cell rows, cell columns, 4): the bits that a squared unit of error is worth. The
             first three are for blurred error on each axis of colour, the last for the lightness
             or alpha of one pixel alone.
@@ -40,6 +40,7 @@ class ErrorBudget:
         mixtures: With a coarse palette, each moved pixel's mixture, whose mean takes the target's
             place. So errors that are summed in XYB still come out right in light.
         piled_up_share: As in `Treatment`.
+        guarded: Among those that moved, the ones that must never be free.
     """
 
     target: Pixels
@@ -50,6 +51,7 @@ class ErrorBudget:
     canvas_colors: Pixels | None = None
     mixtures: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 0), np.int64))
     piled_up_share: float = 0.5
+    guarded: Mask | bool = False
 
 
 @dataclass(frozen=True, eq=False)

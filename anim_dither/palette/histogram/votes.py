@@ -118,7 +118,7 @@ def _add_votes(table: NDArray[np.uint32], place: int, votes: int) -> int:
 
 @kernel
 def find_flats(colors: NDArray[np.uint32], spans: Spans, flats: NDArray[np.int64]) -> int:
-    """Each flat square's colour, and the frames that it stands for."""
+    """The colour of each stretch of flat squares, and the frames that they stand for together."""
     count = 0
     for at in range(len(spans)):
         first, bottom, start, end, frames = span_at(spans, at)
@@ -130,7 +130,10 @@ def find_flats(colors: NDArray[np.uint32], spans: Spans, flats: NDArray[np.int64
                         differences |= colors[y, uint64(left + x)] ^ color
                     if differences:
                         break
-                if not differences and color > RGB:
-                    flats[count, 0], flats[count, 1] = color, frames
+                if differences or color <= RGB:
+                    continue
+                if not count or flats[count - 1, 0] != color:
+                    flats[count, 0], flats[count, 1] = color, 0
                     count += 1
+                flats[count - 1, 1] += frames
     return count

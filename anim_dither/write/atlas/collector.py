@@ -48,7 +48,9 @@ class Collector:
         """A sheet stores frames whole, so skipping saves nothing: any moved pixel may change."""
         visible = self._visible[delta.picture]
         weights = freedom.weights * np.float32(self._strictness(delta.picture, freedom))
-        loosened = replace(freedom, free=visible & freedom.moved, weights=weights)
+        loosened = replace(
+            freedom, free=visible & (freedom.moved > freedom.guarded), weights=weights
+        )
         whole = replace(delta, rect=Rect.around(visible), freedom=loosened)
         return self._matcher.match(whole, may_keep=False)[0]
 

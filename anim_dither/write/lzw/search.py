@@ -57,6 +57,7 @@ from anim_dither.write.lzw.window import (
     WEIGHT,
     Band,
     Window,
+    idle_run,
     prepare,
     slot_of,
     wanted_at,
@@ -108,9 +109,7 @@ def search(
     """
     dictionary, limits, left = coder.dictionary, window.tuning.search, len(coder.written) - at
     # Idle pixels can only be kept. A run of them is taken whole, and the search starts behind it.
-    run, most = 0, min(coder.counters[LONGEST_RUN], left)
-    while run < most and band.idle[uint64(at + run)]:
-        run += 1
+    run = idle_run(band, at, min(coder.counters[LONGEST_RUN], left))
     if run >= limits.shortest_skip:
         code, carry, best_gain = signed(coder.keep_runs[uint64(run)]), splat(0), float32(0)
         block = children_of(dictionary, dictionary.places[uint64(code)])

@@ -22,6 +22,7 @@ from anim_dither.write.lzw.tuning import FIXED_RATE, TO_BELOW, TO_BELOW_LEFT, TO
 
 HORIZON = 448  # The most pixels that one search looks ahead. Few strings are longer.
 _CHUNK = 32  # Pixels are prepared so many at a time, and only where a search comes.
+_STRIDE = 32  # Idle pixels that one instruction can look at.
 _RING = 512  # Holds the horizon and a chunk.
 
 # A pixel in the window is four vectors, in `UNIT`s: what it aims at, what errors there are worth,
@@ -80,6 +81,22 @@ def cut_band(delta: Delta, budget: ErrorBudget, rect: Rect, keep: int | None) ->
     frame = packed(budget.target), packed(colors), budget.weights, budget.pattern.ravel()
     flat = dithered, canvas, free, idle
     return Band(rect, NO_KEEP if keep is None else keep, *frame, budget.mixtures, *flat)
+
+
+@inlined
+def idle_run(band: Band, at: int, most: int) -> int:
+    """How many pixels from here on are idle. A screen recording's are counted in strides."""
+    run = signed(0)
+    while run < min(most, _STRIDE) and band.idle[uint64(at + run)]:
+        run += 1
+    is_idle = run == _STRIDE
+    while is_idle and run + _STRIDE <= most:
+        for step in range(_STRIDE):
+            is_idle &= band.idle[uint64(at + run + step)]
+        run += _STRIDE * is_idle
+    while run < most and band.idle[uint64(at + run)]:
+        run += 1
+    return run
 
 
 def make_window(width: int, tuning: Tuning) -> Window:
