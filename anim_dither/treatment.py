@@ -26,13 +26,15 @@ class Treatment:
 
     Attributes:
         mixes: Whether a pixel chooses among the entries of its mixture, and not among all.
-        weight: Of the newest error in the walk's queue. More is only noise.
+        weight: Of the newest error in the walk's queue. More is only noise, and 0 is no dither.
         hue_shares: How much of an error in red-green and in blue-yellow is passed on. With close
             entries, a wrong hue shows less than the speckle that would mend it.
         lean: How far the walk's aim moves toward the blue noise's dot. Without it, rare dots would
             never come, and every flat tile would have the same pattern.
         pull: How far a level of the source's detail shifts the walk's aim. Without it text is soft;
             with more, close entries give things dotted outlines.
+        line: So much detail is a line, whose dots no lossy writer may move. Close entries draw a
+            faint line well enough anyhow, and guarding those would take a tenth more bytes.
         passes: Of rearranging the dots, at normal effort. A third gains 2% of the error.
         skips_by_drift: Whether a cell is repainted when its source has drifted, and not when it
             shows an error. Coarse dots always show one, which would drown a real change.
@@ -51,6 +53,7 @@ class Treatment:
     hue_shares: tuple[float, float]
     lean: float
     pull: float
+    line: int
     passes: int
     skips_by_drift: bool
     pattern_errors: tuple[int, int]
@@ -67,6 +70,7 @@ _TABLE = {
     "hue_shares":      ((0.85, 0.55), (0.85, 0.55), (1, 1),     (1, 1)),
     "lean":            (0.0,          0.0,          0.0,        0.7),
     "pull":            (0.0,          0.0,          0.3,        2.0),
+    "line":            (0,            0,            56,         20),
     "passes":          (0,            0,            0,          2),
     "skips_by_drift":  (False,        False,        True,       True),
     "pattern_errors":  ((300, 900),   (300, 900),   (300, 900), (50, 150)),
@@ -84,11 +88,12 @@ _PASSES_BY_EFFORT = {"fast": 0, "normal": 1, "best": 2}  # As a factor.
 def treatment_of(palette: Palette, settings: Settings) -> Treatment:
     """The palette's column of the table, with what the settings change in it."""
     column = EXACT if palette.exact else kind_of(palette)
-    if settings.dither != "riemersma" or settings.strength == 0:  # Its dots are what was asked for.
-        return replace(column, passes=0, piled_up_share=FINE.piled_up_share, may_redither=False)
-    weight = column.weight
-    if settings.strength is not None:
+    weight = 0 if settings.dither == "none" else column.weight
+    if settings.strength is not None and weight:
         weight = float(settings.strength) * (weight if column.mixes else 1)
+    if settings.dither != "riemersma" or not weight:  # Its dots are what was asked for.
+        share = FINE.piled_up_share
+        return replace(column, weight=weight, passes=0, piled_up_share=share, may_redither=False)
     return replace(column, weight=weight, passes=column.passes * _PASSES_BY_EFFORT[settings.effort])
 
 

@@ -8,17 +8,19 @@ from numpy.typing import NDArray
 
 from anim_dither.delta.preparation import WeighedFrame
 from anim_dither.edit.region import Runs, run_at
-from anim_dither.mixing.detail import LINE, Detail
+from anim_dither.mixing.detail import Detail
 from anim_dither.mixing.mixture import Mixtures, is_solid
 from anim_dither.model.clip import Indices, Mask, packed
 from anim_dither.model.delta import CELL
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.runtime.kernel import kernel
+from anim_dither.runtime.simd import channels, hsum
 
 # The darkest pixels of a fade turn black long before the frame does, and then stay as they are.
 _ENDS_OF_FADES = {0xFF000000, 0xFFFFFFFF}
 _PLAIN_SHARE = 0.9  # Of a surface's cells. The others may have caught an error from a letter.
 _PAPER_SHARE = 0.02  # Of the cells that moved. An entry that alone fills so many is a background.
+_JUMP = 48  # Levels. A line's pixel that changes more is new, so skipping it would garble text.
 
 
 class Guards(NamedTuple):
@@ -61,8 +63,12 @@ def guards_of(frame: WeighedFrame) -> Guards:
     if frame.treatment.mixes:
         # Between letters no cell is plain, but the paper's entry is known from the cells that are.
         is_paper = plain.by_entry > _PAPER_SHARE * np.count_nonzero(cells.moved)
-        detail = dots.detail if dots else np.empty((0, 0), np.int8)
-        _guard_dots(region.pixels, frame.indices, mixtures, detail, plain.cells, is_paper, guards)
+        # Another dither's cell may be plain by chance, and forcing those would thin rare dots out.
+        forces = dots is not None or frame.treatment.weight == 0
+        _guard_plain(region.pixels, frame.indices, mixtures, plain.cells, is_paper, forces, guards)
+    if dots:
+        before = pixels if frame.now.before is None else packed(frame.now.before)
+        _guard_lines(region.pixels, before, pixels, dots.detail, frame.treatment.line, guards)
     return guards
 
 
@@ -122,22 +128,38 @@ def _guard_colors(
 
 
 @kernel
-def _guard_dots(
+def _guard_plain(
     runs: Runs,
     indices: Indices,
     mixtures: Mixtures,
-    detail: Detail,
     plain: Mask,
     is_paper: Mask,
+    forces: bool,
     guards: Guards,
 ) -> None:
-    """Without mixtures a cell may be plain by chance. Forcing those would thin rare dots out."""
     for number in range(len(runs)):
         y, columns = run_at(runs, number)
         for x in columns:
             is_exact = plain[y // uint64(CELL), x // uint64(CELL)] | is_paper[indices[y, x]]
             if len(mixtures):
                 is_exact &= is_solid(mixtures[y, x])
-                guards.forced[y, x] |= is_exact
-                is_exact |= abs(detail[y, x]) >= LINE
+            guards.forced[y, x] |= is_exact & forces
             guards.exact[y, x] |= is_exact
+
+
+@kernel
+def _guard_lines(
+    runs: Runs,
+    before: NDArray[uint32],
+    pixels: NDArray[uint32],
+    detail: Detail,
+    line: int,
+    guards: Guards,
+) -> None:
+    for number in range(len(runs)):
+        y, columns = run_at(runs, number)
+        for x in columns:
+            if abs(detail[y, x]) >= line:
+                step = channels(pixels[y, x]) - channels(before[y, x])
+                guards.exact[y, x] = True
+                guards.forced[y, x] |= hsum(step * step) > 3 * _JUMP**2

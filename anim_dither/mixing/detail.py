@@ -21,9 +21,6 @@ from anim_dither.runtime.simd import Vectors
 Detail: TypeAlias = NDArray[np.int8]
 """For each pixel, how many levels lighter it is than those around it."""
 
-LINE = 24
-"""So much detail is a line, whose dot neither a price nor a lossy writer may move."""
-
 _REACH, _BLUR = 2, 1.4  # Pixels. A wider blur would draw halos around things.
 _NOISE = float32(1.5)  # Levels that are ignored, or dots would follow a video's noise.
 _MOST = float32(127)

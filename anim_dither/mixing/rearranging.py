@@ -13,7 +13,7 @@ import numpy as np
 from numpy import float32, uint64
 from numpy.typing import NDArray
 
-from anim_dither.mixing.detail import LINE, Detail
+from anim_dither.mixing.detail import Detail
 from anim_dither.mixing.mixture import (
     PLACES,
     WHOLE,
@@ -58,6 +58,7 @@ _FIXED = 1e15  # As a stiffness, it allows no move.
 # How hard a level of detail draws a dot, against a level of blurred error. At 2 text is still soft,
 # and at 7 faces are harsh.
 _PULL = float32(4)
+_PRICELESS = 24  # Levels of detail at which a new dot costs nothing.
 _LEAST_GAIN = 0.01  # So that rounding alone moves nothing.
 
 _LANES, _AXES, _SPAN = 8, 3, 2 * REACH + 1
@@ -211,7 +212,7 @@ def _load_choices(
                 if len(holding.canvas):
                     _put(room, _KEPT, at, dots.points[holding.canvas[uint64(y), uint64(x)], 0])
                     price = holding.prices[uint64(y // CELL), uint64(x // CELL)]
-                    plainness = max(1 - abs(dots.detail[uint64(y), uint64(x)]) / LINE, 0)
+                    plainness = max(1 - abs(dots.detail[uint64(y), uint64(x)]) / _PRICELESS, 0)
                     _put(room, _PRICE, at, price * plainness)
     return found
 

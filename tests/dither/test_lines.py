@@ -1,21 +1,18 @@
 """Dots follow lines, and plain areas stay plain."""
 
-from itertools import product
-
 import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 from PIL import Image, ImageDraw, ImageFont
 
 from anim_dither import convert, dither_frame, read_clip
+from anim_dither.edit.region import Region
 from anim_dither.mixing.detail import detail_of
 from tests.clips import scenery, shown
 from tests.dither.pictures import BW, PICO8, WITH_TRANSPARENT, flat, noise
 
 STROKE, HALO = 160, 64  # Levels from the paper: at least, and at most.
 TILE = 16
-STALE = pytest.mark.xfail(strict=True, reason="quality 10 gets up to a tenth of some frames wrong")
-SPECK = pytest.mark.xfail(strict=True, reason="a lone speck stays on grainy paper")
 
 
 def counter(ink, paper, count=6):
@@ -40,14 +37,14 @@ def played(path, count):
     ("ending", "options", "most"),
     [
         ("gif", {}, 0.08),
-        pytest.param("gif", {"quality": 10}, 0.08, marks=STALE),
+        ("gif", {"quality": 10}, 0.08),
         ("gif", {"quality": 100}, 0.08),
         ("gif", {"effort": "fast"}, 0.08),
         ("gif", {"mix": "light"}, 0.15),
         ("gif", {"palette": None, "colors": 2}, 0.08),
         ("gif", {"palette": None, "colors": 4}, 0.08),
         ("apng", {}, 0.08),
-        pytest.param("apng", {"quality": 10}, 0.08, marks=STALE),
+        ("apng", {"quality": 10}, 0.08),
         ("flc", {}, 0.15),  # These two mix as light.
         ("json", {}, 0.15),
     ],
@@ -64,15 +61,9 @@ def test_changing_digits_stay_readable(tmp_path, paper, ending, options, most):
         assert not inked[depth == 0].any()
 
 
-@pytest.mark.parametrize(
-    ("grain", "dither", "quality"),
-    [
-        *product([0, 3], ["riemersma"], [None, 10]),
-        *product([0], ["none"], [None, 10]),
-        (3, "none", None),
-        pytest.param(3, "none", 10, marks=SPECK),
-    ],
-)
+@pytest.mark.parametrize("quality", [None, 10])
+@pytest.mark.parametrize("dither", ["riemersma", "none"])
+@pytest.mark.parametrize("grain", [0, 3])
 def test_paper_that_the_palette_lacks_stays_plain(tmp_path, grain, dither, quality):
     frames, path = counter(0, 255 - grain), tmp_path / "a.gif"
     is_paper = frames[..., 0] == 255 - grain
@@ -111,7 +102,7 @@ def test_a_transparent_neighbour_draws_no_halo():
     pixels = flat(128, 256, 256)
     pixels[:, 5::8] = 0
     solid = pixels[..., 3] > 0
-    assert not detail_of(pixels, TILE, solid)[solid].any()
+    assert not detail_of(pixels, TILE, Region.whole(solid.shape))[solid].any()
     white = dither_frame(pixels, WITH_TRANSPARENT, mix="screen") == 1
     assert white[:, 4::8].mean() == pytest.approx(white[solid].mean(), abs=0.08)
     assert white[:, 6::8].mean() == pytest.approx(white[solid].mean(), abs=0.08)
