@@ -42,6 +42,8 @@ class Treatment:
             to aiming at the dither's dots. Its own dots would lie in streaks.
         tolerance_power: The tolerance grows with this power of how few the colours are, since it is
             no use to mend errors that are smaller than the palette's own.
+        close_up: How far a sticker's size makes the encoder spare grain and speckle. With a bold
+            palette, those are the picture.
         piled_up_share: For writers of runs: how much the error that has piled up counts, which
             shows as bands, beside a pixel's own, which shows as noise.
         may_redither: Whether a writer may lay dots anew. If not, it aims at the dither's.
@@ -58,6 +60,7 @@ class Treatment:
     skips_by_drift: bool
     pattern_errors: tuple[int, int]
     tolerance_power: float
+    close_up: float
     piled_up_share: float
     may_redither: bool = True
 
@@ -75,6 +78,7 @@ _TABLE = {
     "skips_by_drift":  (False,        False,        True,       True),
     "pattern_errors":  ((300, 900),   (300, 900),   (300, 900), (50, 150)),
     "tolerance_power": (0.0,          0.46,         0.46,       0.46),
+    "close_up":        (1.0,          1.0,          0.8,        0.0),
     "piled_up_share":  (0.5,          0.5,          0.85,       0.85),
 }
 # fmt: on

@@ -4,6 +4,7 @@ import numpy as np
 
 from anim_dither.delta.preparation import WeighedFrame
 from anim_dither.delta.screen import Picture
+from anim_dither.delta.sensitivity import carried_share
 from anim_dither.model.clip import Mask
 from anim_dither.model.delta import ErrorBudget
 
@@ -38,8 +39,15 @@ def error_budget(
         loosening = (1 + (pattern * squares).take(dotted) / _SMALL_DOTS) ** power
         weights = weights.copy()
         weights.reshape(-1, 4)[dotted] /= loosening.astype(np.float32)[:, None]
-    mixtures = frame.draft.dots.mixtures if frame.draft.dots else np.empty((0, 0), np.int64)
-    colors, share = canvas.colors if canvas else None, treatment.piled_up_share
     return ErrorBudget(
-        frame.now.pixels, free, moved, weights, pattern, colors, mixtures, share, guarded
+        target=frame.now.pixels,
+        free=free,
+        moved=moved,
+        weights=weights,
+        pattern=pattern,
+        canvas_colors=canvas.colors if canvas else None,
+        mixtures=frame.draft.dots.mixtures if frame.draft.dots else np.empty((0, 0), np.int64),
+        piled_up_share=treatment.piled_up_share,
+        carried_share=carried_share(free.shape, treatment),
+        guarded=guarded,
     )

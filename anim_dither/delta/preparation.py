@@ -111,8 +111,8 @@ class Preparer:
         frame = DitheredFrame(now, vanishing, returning, palette, self.treatment, draft)
         if not (cells := now.cells):
             return frame
-        quality, power = rules.weighed_quality, self.treatment.tolerance_power
-        weights = weigh(now.region, cells, lookahead.future, quality, len(palette), power)
+        quality, treatment = rules.weighed_quality, self.treatment
+        weights = weigh(now.region, cells, lookahead.future, quality, len(palette), treatment)
         distortion = self._gauge(palette).measure(
             now.pixels, now.region, cells, weights, draft.indices
         )

@@ -12,6 +12,7 @@ from anim_dither.model.delta import CELL
 from anim_dither.model.palette import MANY_COLORS, few_or_many
 from anim_dither.runtime.kernel import inlined, kernel, signed
 from anim_dither.runtime.simd import Vectors, load, store, vec4
+from anim_dither.treatment import Treatment
 
 # The tolerance at each quality: the squared error, in a smooth area for one frame, that is traded
 # for one bit. It is the Lagrange multiplier of rate-distortion optimisation.
@@ -29,6 +30,9 @@ _REPAINTS_PER_MOTION = float32(0.8)
 # shorter side falls from the first size to the second.
 _FINE_GRAIN_SIDE, _SMALLEST_SIDE = 720, 90
 _GRAIN_POWER = 1 / 3
+# In a sticker, single pixels show. Between these shorter sides, a wrong hue counts up to this much
+# more, and a writer carries up to this much less of an error on, which would only be grain.
+_STICKER_SIDES, _MORE_HUE, _LESS_CARRY = (128, 176), 1.3, 0.5
 
 _USUAL_SECONDS = 0.1  # A frame that shows longer than this counts as several.
 _MOST_FRAMES_FOR_ONE = 40  # A long pause is not worth an exact copy.
@@ -60,7 +64,7 @@ def weigh(
     future: tuple[Cells, ...],
     quality: float,
     colors: int,
-    tolerance_power: float,
+    treatment: Treatment,
 ) -> Vectors:
     """`ErrorBudget.weights`, averaged over the frames in which what is painted now will be seen.
 
@@ -75,18 +79,27 @@ def weigh(
     for cells in (now, *future):
         frames = float32(min(cells.seconds / unit, _MOST_FRAMES_FOR_ONE))
         _add_frame(runs, cells, cells is not now, frames, sums)
-    _combine(runs, sums, _by_axis(quality, now, colors, tolerance_power), weights)
+    _combine(runs, sums, _by_axis(quality, now, colors, treatment), weights)
     return weights
 
 
-def _by_axis(quality: float, cells: Cells, colors: int, tolerance_power: float) -> Vectors:
+def carried_share(shape: tuple[int, ...], treatment: Treatment) -> float:
+    return 1 - _LESS_CARRY * _closeness(shape, treatment)
+
+
+def _closeness(shape: tuple[int, ...], treatment: Treatment) -> float:
+    return float(np.interp(min(shape), _STICKER_SIDES, (treatment.close_up, 0)))
+
+
+def _by_axis(quality: float, cells: Cells, colors: int, treatment: Treatment) -> Vectors:
     """The weights for a smooth area that is seen for one frame."""
     tolerance = np.exp(np.interp(quality, _QUALITIES, np.log(_TOLERANCES)))
-    tolerance *= max(MANY_COLORS / colors, 1) ** tolerance_power
+    tolerance *= max(MANY_COLORS / colors, 1) ** treatment.tolerance_power
     shape = tuple(CELL * side for side in cells.moved.shape)
     grain = max(_FINE_GRAIN_SIDE / max(min(shape), _SMALLEST_SIDE), 1) ** _GRAIN_POWER
-    blue_yellow = few_or_many(colors, *_BLUE_YELLOW)
-    weights = _LIGHTNESS, _RED_GREEN, blue_yellow, few_or_many(colors, *_ONE_PIXEL)
+    hue = 1 + _MORE_HUE * _closeness(shape, treatment)
+    blue_yellow = few_or_many(colors, *_BLUE_YELLOW) * hue
+    weights = _LIGHTNESS, _RED_GREEN * hue, blue_yellow, few_or_many(colors, *_ONE_PIXEL)
     return np.asarray(np.multiply(weights, grain / tolerance), float32)
 
 

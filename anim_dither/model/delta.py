@@ -40,6 +40,7 @@ class ErrorBudget:
         mixtures: With a coarse palette, each moved pixel's mixture, whose mean takes the target's
             place. So errors that are summed in XYB still come out right in light.
         piled_up_share: As in `Treatment`.
+        carried_share: A factor on the error that the LZW search hands to neighbours.
         guarded: Among those that moved, the ones that must never be free.
     """
 
@@ -51,6 +52,7 @@ class ErrorBudget:
     canvas_colors: Pixels | None = None
     mixtures: NDArray[np.int64] = field(default_factory=lambda: np.empty((0, 0), np.int64))
     piled_up_share: float = 0.5
+    carried_share: float = 1
     guarded: Mask | bool = False
 
 

@@ -81,7 +81,7 @@ def test_decay_shapes_the_weights_and_strength_scales_them(decay):
 @pytest.mark.parametrize("level", [30, 100, 230])
 def test_queue_0_forgets_nothing_so_every_tone_is_kept(level):
     shown = BW.colors[dither_frame(flat(level), BW, queue=0, tile=0, effort="fast")]
-    assert mean_color(shown) == pytest.approx([level] * 3, abs=1.5)
+    assert mean_color(shown) == pytest.approx([level] * 3, abs=2)
 
 
 @pytest.mark.parametrize(

@@ -34,7 +34,8 @@ class LossyMatcher:
         """The indices that were written, and their codes. Threads may call at once."""
         band = cut_band(delta, budget, rect, keep)
         coder = make_coder(self._blank(keep), index_bits, band.keep, len(band.dithered))
-        _parse(band, coder, make_window(rect.width, self._tuning), make_beam())
+        tuning = self._tuning._replace(shares=self._tuning.shares * budget.carried_share)
+        _parse(band, coder, make_window(rect.width, tuning), make_beam())
         return coder.written.reshape(rect.height, rect.width), coder.codes[: coder.counters[COUNT]]
 
 
