@@ -14,7 +14,7 @@ def believed(monkeypatch, frames, path, **options):
     """What the encoder believes the file shows."""
     pictures, check = [], Stability.check
     monkeypatch.setattr(
-        Stability, "check", lambda *given: pictures.append(given[2]) or check(*given)
+        Stability, "check", lambda *given: pictures.append(given[2].copy()) or check(*given)
     )
     convert(frames, path, local_palettes=True, **options)
     monkeypatch.undo()

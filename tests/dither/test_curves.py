@@ -8,7 +8,9 @@ from numpy.testing import assert_array_equal
 
 from anim_dither import SettingsError
 from anim_dither.dither.curves import CURVES, trace
-from anim_dither.dither.tiles import covered, cut_tiles, with_needed
+from anim_dither.dither.tiles import cut_tiles, with_needed
+from anim_dither.edit.region import Region
+from anim_dither.model.change import TILE, tile_grid
 
 SMALL_SIZES = list(product(range(1, 21), repeat=2))
 
@@ -101,9 +103,10 @@ def test_own_curve_that_misses_a_pixel_is_refused(order):
 
 
 @given(st.integers(1, 50), st.integers(1, 50), st.integers(1, 20), st.randoms())
-def test_only_the_tile_of_a_needed_pixel_is_walked(width, height, tile, random):
-    x, y = random.randrange(width), random.randrange(height)
-    needed, wanted = np.zeros((2, height, width), np.bool_)
-    needed[y, x] = wanted[y - y % tile :, x - x % tile :][:tile, :tile] = True
-    groups = with_needed(cut_tiles(width, height, tile, "hilbert"), needed)
-    assert np.array_equal(covered(groups, needed.shape), wanted)
+def test_only_the_tiles_that_overlap_the_region_are_walked(width, height, tile, random):
+    tiles = np.zeros(tile_grid((height, width)), np.bool_)
+    tiles.flat[random.randrange(tiles.size)] = True
+    ys, xs = np.nonzero(tiles.repeat(TILE, 0).repeat(TILE, 1)[:height, :width])
+    groups = with_needed(cut_tiles(width, height, tile, "hilbert"), Region(tiles, (height, width)))
+    walked = {corner for group in groups for corner in group.corners.tolist()}
+    assert walked == set(((ys - ys % tile) * width + xs - xs % tile).tolist())

@@ -10,6 +10,7 @@ from numpy.testing import assert_array_equal
 
 from anim_dither import Palette, Settings, dither_frame, load_palette
 from anim_dither.dither import METHODS, make_ditherer
+from anim_dither.edit.region import Region
 from tests.dither.pictures import BW, PICO8, WITH_TRANSPARENT, flat, light, mean_color, noise, ramp
 
 BASELINES = ["floyd-steinberg", "bayer", "blue-noise"]
@@ -40,11 +41,13 @@ def test_a_frame_depends_on_no_other_frame_and_no_thread(name):
     assert_array_equal(together, [dither_frame(f, PICO8, dither=name) for f in frames] * 2)
 
 
-@pytest.mark.parametrize("name", METHODS)
-def test_needed_pixels_are_those_of_the_whole_dither(name):
-    picture, dither = noise(70, 50), make_ditherer(PICO8, Settings(dither=name))
-    needed = picture[..., 0] < 2
-    assert_array_equal(dither(picture, needed)[needed], dither(picture)[needed])
+@pytest.mark.parametrize(("name", "tile"), [*((name, 16) for name in METHODS), ("riemersma", 21)])
+def test_needed_pixels_are_those_of_the_whole_dither(name, tile):
+    picture, dither = noise(90, 70), make_ditherer(PICO8, Settings(dither=name, tile=tile))
+    tiles = np.zeros((5, 6), np.bool_)
+    tiles[1, 1] = tiles[4, 5] = True
+    needed = tiles.repeat(16, 0).repeat(16, 1)[:70, :90]
+    assert_array_equal(dither(picture, Region(tiles, (70, 90)))[needed], dither(picture)[needed])
 
 
 @pytest.mark.parametrize("name", METHODS)

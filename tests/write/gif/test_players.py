@@ -38,6 +38,18 @@ def test_a_sprite_that_moves_over_nothing_leaves_no_trail(tmp_path):
     assert_plays(frames, tmp_path / "a.gif")
 
 
-@given(clips(holes=False), st.sampled_from([2, 16, 256]), st.sampled_from([30, 100]), st.booleans())
-def test_opaque_clips_look_as_in_pillow(tmp_path, frames, colors, quality, local):
+@pytest.mark.parametrize("scale", [1, 2])
+@pytest.mark.parametrize("radii", [(6, 8, 2), (2, 4, 6, 6, 8, 0, 3)])
+def test_what_stood_still_or_grew_goes_without_a_trail(tmp_path, radii, scale):
+    frames = np.zeros((len(radii), 24, 24, 4), np.uint8)
+    for number, (frame, radius) in enumerate(zip(frames, radii, strict=True)):
+        frame[12 - radius : 12 + radius, 12 - radius : 12 + radius] = 255, 0, 0, 255
+        frame[0, 0] = 0, 0, 30 * number, 255
+    assert_plays(frames, tmp_path / "a.gif", scale=scale)
+    solid = np.count_nonzero(in_stb(tmp_path / "a.gif")[..., 0], axis=(1, 2))
+    assert solid.tolist() == [(2 * radius * scale) ** 2 for radius in radii]
+
+
+@given(clips(), st.sampled_from([2, 16, 256]), st.sampled_from([30, 100]), st.booleans())
+def test_clips_look_as_in_pillow(tmp_path, frames, colors, quality, local):
     assert_plays(frames, tmp_path / "a.gif", colors=colors, quality=quality, local_palettes=local)
