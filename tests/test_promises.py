@@ -34,7 +34,8 @@ def test_local_one_pixel_changes_only_its_tile(y, x, colors):
 def test_local_without_tolerance_or_hold_the_file_shows_each_frames_own_dither(tmp_path, frames):
     palette = build_palette(frames, colors=16)
     seen = converted(frames, tmp_path / "a.gif", palette=palette, quality=100, hold=False)
-    assert np.array_equal(seen, [palette.colors[dither_frame(frame, palette)] for frame in frames])
+    own = [palette.colors[dither_frame(frame, palette, mix="screen")] for frame in frames]
+    assert np.array_equal(seen, own)
 
 
 @settings(max_examples=50)

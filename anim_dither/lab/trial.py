@@ -21,7 +21,7 @@ from anim_dither.lab.variants import Variant
 from anim_dither.model.clip import Clip, Frame, Indices, Pixels
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import EXACT_QUALITY, OPTIONS, Settings, names_in
-from anim_dither.pipeline import exact_deltas
+from anim_dither.pipeline import exact_deltas, scan
 from anim_dither.read import read_clip
 from anim_dither.read.image.gif import frame_ends
 from anim_dither.runtime.report import Reporter
@@ -73,7 +73,7 @@ class Trials:
             settings = replace(settings, dither=dither, quality=settings.quality_for(self._palette))
         gif_bytes = flc_bytes = codec_bytes = None
         if variant.codec:
-            deltas = list(exact_deltas(clip, self._palette, settings))
+            deltas = list(exact_deltas(clip, self._palette, settings, scan(clip).seam))
             codec_bytes, sizes, shown = run_codec(variant.codec, deltas, self._palette)
         else:
             with TemporaryDirectory(prefix="anim-dither-") as folder:

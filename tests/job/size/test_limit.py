@@ -95,7 +95,7 @@ def test_a_limit_that_cannot_be_met_names_one_that_can_and_writes_nothing(tmp_pa
 
 @pytest.mark.parametrize("colors", [4, 16, 64])
 def test_with_few_colours_the_default_is_far_smaller_than_quality_100(tmp_path, colors):
-    wide = panning(1, 96, 160)[0].astype(float)
+    wide = panning(1, 180, 180)[0].astype(float)
     frames = [
         (wide[:, :-1] * (1 - at / 8) + wide[:, 1:] * at / 8).astype(np.uint8) for at in range(8)
     ]

@@ -27,7 +27,7 @@ def believed(frames, path, palette, quality):
         clip = read_clip(frames)
         for _, delta in pipeline.deltas(clip, palette, Settings(), quality, screen, workers):
             if patch := writer.write(delta):
-                pictures.append(screen.show(patch, (height, width)).colors)
+                pictures.append(screen.show(patch, (height, width)).colors.copy())
         writer.finish()
         staging.commit()
     return np.array(pictures)
