@@ -41,7 +41,7 @@ class DeltaEncoder:
         if screen.shown and not self._first:
             self._first = screen.shown.indices, screen.palette
         if self._switch and isinstance(frame, WeighedFrame):
-            frame = self._switch.best(frame, screen)
+            frame = self._switch.best(frame, screen, self._first[1] if self._first else None)
         screen.use(frame.palette)
         now, kept, budget = frame.now, screen.shown if self._rules.keep_still else None, None
         picture, moved = kept.indices.copy() if kept else frame.indices.copy(), now.moved

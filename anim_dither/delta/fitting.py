@@ -7,7 +7,7 @@ that differs from the canvas's has a price.
 """
 
 import numpy as np
-from numpy import float32
+from numpy import float32, uint64
 
 from anim_dither.delta.preparation import DitheredFrame, WeighedFrame
 from anim_dither.delta.screen import Picture
@@ -23,8 +23,9 @@ _SIDE = 64  # Of the areas that are worked on, which then fit the CPU's cache.
 _CONTEXT = -(-REACH // CELL) * CELL  # Rows around a band, in whole cells.
 # A new dot's price in a cell of this weight, which is a usual one at the default quality. It goes
 # with the inverse root of the weight.
-_PRICE, _USUAL_WEIGHT = 0.05, 0.02
+_PRICE, _USUAL_WEIGHT = 0.035, 0.02
 _CROWDED = 2  # A pixel this near to a still one has too few partners to find a new pattern with.
+_FAINT_DETAIL = 12  # Levels. With more, the walk has put the dot where a line wants it.
 
 
 def fit_exactly(
@@ -34,7 +35,7 @@ def fit_exactly(
     if not (dots := _unfinished(frame, picture)):
         return picture
     if shown:
-        _resume(frame.now.region.pixels, dots, moved, shown.indices)
+        _resume(frame.now.region.pixels, dots, moved, shown.indices, False)
     return _in_bands(frame, dots, moved, None, workers)
 
 
@@ -51,6 +52,7 @@ def fit_lossily(
         return picture
     movable, holding = repainted & to_pixels(pattern > 0, picture.shape), None
     if shown:
+        _resume(frame.now.region.pixels, dots, movable, shown.indices, True)
         weights = np.maximum(frame.weighing.weights[..., 0], float32(1e-6))
         holding = Holding(shown.indices, np.sqrt(float32(_USUAL_WEIGHT * _PRICE**2) / weights))
     return _in_bands(frame, dots, movable, holding, workers)
@@ -66,19 +68,22 @@ def _unfinished(frame: DitheredFrame, picture: Indices) -> Dots | None:
 
 
 @kernel
-def _resume(runs: Runs, dots: Dots, moved: Mask, shown: Indices) -> None:
-    """Pixels among still ones start from the canvas, whose pattern suits those already."""
+def _resume(runs: Runs, dots: Dots, moved: Mask, shown: Indices, everywhere: bool) -> None:
+    """Pixels start from the canvas where its dot would do: `everywhere`, or among still ones."""
     height, width = moved.shape
     for number in range(len(runs)):
         y = runs[number, 0]
         for x in range(runs[number, 1], runs[number, 2]):
-            mixture = dots.mixtures[y, x]
-            if moved[y, x] and has_member(mixture, shown[y, x]) and not is_sparse(mixture):
-                is_clear = True
+            at, mixture = (uint64(y), uint64(x)), dots.mixtures[uint64(y), uint64(x)]
+            if not (moved[at] and has_member(mixture, shown[at])) or is_sparse(mixture):
+                continue
+            is_clear = not everywhere
+            if is_clear:
                 for near_y in range(max(y - _CROWDED, 0), min(y + _CROWDED + 1, height)):
                     for near_x in range(max(x - _CROWDED, 0), min(x + _CROWDED + 1, width)):
-                        is_clear &= moved[np.uint64(near_y), np.uint64(near_x)]
-                dots.indices[y, x] = dots.indices[y, x] if is_clear else shown[y, x]
+                        is_clear &= moved[uint64(near_y), uint64(near_x)]
+            if not is_clear and abs(dots.detail[at]) < _FAINT_DETAIL:
+                dots.indices[at] = shown[at]
 
 
 def _in_bands(
@@ -87,15 +92,16 @@ def _in_bands(
     """Threads take bands of rows. Each sees its neighbours as they were, whichever comes first."""
     height, width = movable.shape
     result, passes = dots.indices.copy(), frame.treatment.passes
+    if holding:  # The canvas has been through the passes already.
+        passes //= 2
 
     def fit(top: int) -> None:
         first, end = max(top - _CONTEXT, 0), min(top + _SIDE, height)
         rows = slice(first, end + _CONTEXT)
         band = Dots(dots.indices[rows].copy(), dots.mixtures[rows], dots.detail[rows], dots.points)
         held = holding and Holding(holding.canvas[rows], holding.prices[first // CELL :])
-        lefts = [
-            left for left in range(0, width, _SIDE) if movable[top:end, left:][:, :_SIDE].any()
-        ]
+        columns = np.flatnonzero(movable[top:end].any(axis=0))
+        lefts = (np.flatnonzero(np.bincount(columns // _SIDE)) * _SIDE).tolist()
         areas = [(left, top - first, min(_SIDE, width - left), end - top) for left in lefts]
         opaque = packed(frame.now.pixels)[rows] >= OPAQUE
         rearrange(band, movable[rows] & opaque, np.array(areas, np.int64), passes, REACH, held)

@@ -94,7 +94,7 @@ def _find_plain(
                 for x in range(column * CELL, min((column + 1) * CELL, width)):
                     is_flat &= pixels[uint64(y), uint64(x)] == color
                     is_plain &= indices[uint64(y), uint64(x)] == entry
-                    if len(mixtures):
+                    if is_plain and len(mixtures):
                         is_plain &= is_solid(mixtures[uint64(y), uint64(x)])
                 if not (is_plain or is_flat):
                     break
@@ -141,10 +141,9 @@ def _guard_plain(
         y, columns = run_at(runs, number)
         for x in columns:
             is_exact = plain[y // uint64(CELL), x // uint64(CELL)] | is_paper[indices[y, x]]
-            if len(mixtures):
-                is_exact &= is_solid(mixtures[y, x])
-            guards.forced[y, x] |= is_exact & forces
-            guards.exact[y, x] |= is_exact
+            if is_exact and (not len(mixtures) or is_solid(mixtures[y, x])):
+                guards.forced[y, x] |= forces
+                guards.exact[y, x] = True
 
 
 @kernel

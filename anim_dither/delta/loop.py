@@ -52,7 +52,7 @@ def close_loop(
     if palette is not first_palette:  # Only the colours that it has can come back.
         entries = exact_entries(first_palette.colors[None], palette, 0)[0]
         is_there = packed(palette.colors)[entries] == packed(first_palette.colors)
-        first, returning = entries[first], returning & is_there[first]
+        first, returning = entries[first], returning & now.moved & is_there[first]
     now.region.copy(picture, first, returning)
     return now.region.differing(now.moved.view(np.uint8), returning.view(np.uint8))
 

@@ -33,6 +33,8 @@ _SURPRISE = 1.6  # When the dither's error jumps by this factor, as at a cut, th
 _HOPE = 0.6  # The share of a cell's distortion that a fitting palette might take away.
 _EMPHASIS = 0.7  # A cell's squared error, to this power, weighs it in the next palette.
 _LEAST_SQUARE = 2  # So that cells which are served well now are not forgotten.
+# If this share of what moved returns to the first frame, that frame's colours are needed again.
+_RETURNING = 0.05
 
 
 class PaletteMaker(Protocol):
@@ -64,9 +66,11 @@ class PaletteSwitch:
         self._local = palette
         self._moved, self._patience, self._usual_error = 0, 1, 0.0
 
-    def best(self, frame: WeighedFrame, screen: Screen) -> WeighedFrame:
-        """The frame, dithered with the palette that it is to have."""
+    def best(self, frame: WeighedFrame, screen: Screen, first: Palette | None) -> WeighedFrame:
+        """The frame, dithered with the palette that it is to have. `first` is the first frame's."""
         base, pinned = screen.palette, self._pinned(frame, screen)
+        if first and not first.exact and _closes_loop(frame) and _has(first, base, pinned):
+            return self._preparer.redithered(frame, first)
         if not self._rules.is_lossy and (exact := self._exact(frame, screen, pinned)):
             return self._preparer.redithered(frame, exact)
 
@@ -133,6 +137,13 @@ class PaletteSwitch:
             importance *= gain + _HOPE * bits > 0
         importance *= (squares + _LEAST_SQUARE) ** _EMPHASIS
         return importance
+
+
+def _closes_loop(frame: WeighedFrame) -> bool:
+    if frame.returning is None:
+        return False
+    moved = frame.now.moved
+    return bool(np.count_nonzero(frame.returning & moved) > _RETURNING * np.count_nonzero(moved))
 
 
 def _has(palette: Palette, base: Palette, pinned: Mask) -> bool:

@@ -15,18 +15,20 @@ from anim_dither.model.clip import OPAQUE, Pixels, packed
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.model.palette import Palette
 from anim_dither.options.settings import Settings
-from anim_dither.runtime.kernel import kernel, signed
+from anim_dither.runtime.kernel import inlined, kernel, signed
 
 # A given palette may have no entry of nearly the right hue, so it must mix far ones. In a fitted
 # one, the dots that would mend the last of a tint show more than the tint does.
-_FOR_GIVEN, _FOR_FITTED = Taste(0.6, 0.004), Taste(0.02, 0.01)
+_FOR_GIVEN, _FOR_FITTED = Taste(0.6, 0.003), Taste(0.02, 0.01)
 # A line is too thin for its dots to blend, so far ones would fray it with coloured specks. This
 # taste holds for pixels with more than so much detail.
 _ON_EDGES, _EDGE = Taste(0.2, 0.06), 5
 _WEAK_GRAIN = 1 / 8  # What grain costs more at half strength, so that fewer colours are mixed.
 _HUE_OF_BLUR = 0.5  # At 1, dots would be placed for their hue, and make lightness blotchy.
 
-_CUBES, _LOWEST_BITS = 1 << 21, 0x010101  # Opaque colours that differ only in these share one.
+# Opaque colours share a mixture if they differ only in each channel's lowest bit. On edges, where
+# no band could show, they share one for two bits, which halves the time that mixing takes.
+_CUBES, _EDGE_CUBES = 1 << 21, 1 << 18
 
 
 class Mixer:
@@ -48,7 +50,7 @@ class Mixer:
         on_edges = Taste(min(hue, _ON_EDGES.wrong_hue), max(grain, _ON_EDGES.grain))
         self._kit = Kit(lookup, mixing, amounts, looks, Taste(hue, grain), on_edges, strength > 0)
         # By cube and taste, filled on demand. Threads that race for one write the same value.
-        self._known = np.zeros(2 * _CUBES, np.int64)
+        self._known = np.zeros(_CUBES + _EDGE_CUBES, np.int64)
 
     def mixtures(
         self, pixels: Pixels, needed: Region | None = None, detail: Detail | None = None
@@ -81,12 +83,13 @@ def _find(
             if entry != NO_ENTRY:
                 found[y, x] = solid(entry)
             elif rgba >= OPAQUE:
-                cube = (rgba >> 1 & 127) | (rgba >> 9 & 127) << 7 | (rgba >> 17 & 127) << 14
-                place = uint64(2 * cube + on_edge)
-                if not known[place]:
-                    darkest, lightest = rgba & ~_LOWEST_BITS, rgba | _LOWEST_BITS
-                    known[place] = best_mixture(darkest, lightest, on_edge, kit, problem)
-                found[y, x] = known[place]
+                place, alike = _cube(rgba, 1), signed(0x010101)
+                if on_edge:
+                    place, alike = _CUBES + _cube(rgba, 2), signed(0x030303)
+                if not known[uint64(place)]:
+                    darkest, lightest = rgba & ~alike, rgba | alike
+                    known[uint64(place)] = best_mixture(darkest, lightest, on_edge, kit, problem)
+                found[y, x] = known[uint64(place)]
             else:
                 if latest != 2 * rgba + on_edge:
                     latest, mixture = (
@@ -94,3 +97,12 @@ def _find(
                         best_mixture(rgba, rgba, on_edge, kit, problem),
                     )
                 found[y, x] = mixture
+
+
+@inlined
+def _cube(rgba: int, dropped: int) -> int:
+    """A colour's number, without so many of each channel's bits."""
+    bits, cube = 8 - dropped, 0
+    for channel in range(3):
+        cube |= (rgba >> 8 * channel & 255) >> dropped << bits * channel
+    return cube

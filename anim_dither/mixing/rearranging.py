@@ -57,7 +57,7 @@ _STIFFNESS, _EDGE_SHARE = 0.05, int(0.84 * WHOLE)
 _FIXED = 1e15  # As a stiffness, it allows no move.
 # How hard a level of detail draws a dot, against a level of blurred error. At 2 text is still soft,
 # and at 7 faces are harsh.
-_PULL = float32(4)
+_PULL = float32(3.4)
 _PRICELESS = 24  # Levels of detail at which a new dot costs nothing.
 _LEAST_GAIN = 0.01  # So that rounding alone moves nothing.
 
@@ -212,7 +212,8 @@ def _load_choices(
                 if len(holding.canvas):
                     _put(room, _KEPT, at, dots.points[holding.canvas[uint64(y), uint64(x)], 0])
                     price = holding.prices[uint64(y // CELL), uint64(x // CELL)]
-                    plainness = max(1 - abs(dots.detail[uint64(y), uint64(x)]) / _PRICELESS, 0)
+                    detail = float32(abs(dots.detail[uint64(y), uint64(x)]))
+                    plainness = max(float32(1) - detail * float32(1 / _PRICELESS), float32(0))
                     _put(room, _PRICE, at, price * plainness)
     return found
 

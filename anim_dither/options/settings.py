@@ -52,7 +52,8 @@ class Settings:
         "picture", "PIXELS", parsers.side, "fit to this height; with --width, fit inside both")
     fit: Option[str] = Option(
         "picture", "NAME", parsers.OneOf("inside", "pad", "crop"),
-        "inside (default); or pad or crop, to get exactly --width by --height", "inside")
+        "inside (default) may leave one side short; pad and crop give exactly --width by --height",
+        "inside")
     crop: Option[Rect | None] = Option(
         "picture", "WxH+X+Y", parsers.rectangle, "keep this part of the input, before resizing",
         python_takes="(left, top, width, height)")
@@ -83,7 +84,7 @@ class Settings:
 
     fps: Option[Fraction | None] = Option(
         "time", "RATE", parsers.number(0.001, MAX_FPS),
-        "the rate of stills (default 10); resamples anything else")
+        "frames a second, for still images (default 10) or to change a video's rate")
     start: Option[Fraction | None] = Option(
         "time", "TIME", parsers.seconds, "skip the input up to here: 1.5, 1500ms or 0:01.5")
     end: Option[Fraction | None] = Option(
@@ -124,13 +125,13 @@ class Settings:
         "that image's own table", False)
     transparent_index: Option[int | None] = Option(
         "palette", "0..255", parsers.whole(0, MAX_COLORS - 1),
-        "make this entry the transparent one, and add none")
+        "make the colour at this place of the palette the transparent one")
     color_depth: Option[tuple[int, int, int] | None] = Option(
         "palette", "R:G:B", parsers.bit_depths,
         "use only colours that hardware with so many bits a channel shows, such as 5:5:5")
     fit_tones: Option[bool] = Option(
         "palette", "", parsers.switch,
-        "spread the picture's lightness over that of --palette", False)
+        "stretch or squeeze the picture's darks and lights to those of --palette", False)
 
     dither: Option[str | DitherFunction] = Option(
         "dither", "NAME",
@@ -149,7 +150,7 @@ class Settings:
         "how many errors are remembered; 0 is one unlimited sum (default 32; article 16)")
     ratio: Option[Fraction | None] = Option(
         "dither", "R", parsers.number(1, 65536),
-        "the newest error's weight over the oldest's (default 26; article 16)")
+        "how many times the newest error outweighs the oldest (default 26; article 16)")
     decay: Option[str | tuple[float, ...]] = Option(
         "dither", "NAME",
         parsers.OneOf("exponential", "linear", "flat", otherwise=parsers.weights),

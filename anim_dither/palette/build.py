@@ -28,8 +28,9 @@ _ENTRIES_PER_GREY, _MOST_GREYS = 6, 4
 
 def make_histogram(settings: Settings) -> Histogram:
     """One that starts to import scikit-learn as soon as k-means is sure to be needed."""
-    start_import = None if settings.palette else start_loading_kmeans
-    return Histogram(settings.colors or MAX_COLORS, start_import, settings.effort)
+    builds = settings.palette is None
+    start_import = start_loading_kmeans if builds else None
+    return Histogram(settings.colors or MAX_COLORS, start_import, settings.effort, builds)
 
 
 def build_palette(histogram: Histogram, settings: Settings) -> Palette:

@@ -65,6 +65,7 @@ class Histogram:
 
     Args:
         room: Once there are more colours than this, `on_overflow` is called.
+        builds: False if the palette is given, which needs neither flats nor marks.
 
     Attributes:
         has_transparent: Whether any pixel was wholly transparent. Those get no votes.
@@ -79,6 +80,7 @@ class Histogram:
         room: int = MAX_COLORS,
         on_overflow: Callable[[], None] | None = None,
         effort: str = "normal",
+        builds: bool = True,
     ) -> None:
         self.has_transparent = False
         self.pixels = 0
@@ -92,7 +94,7 @@ class Histogram:
         self._cubes = np.zeros(_CUBES, np.uint32)
         self._translucent = np.empty(0, np.uint32), np.empty(0)
         self._is_rough = False
-        self._effort = effort
+        self._effort, self._builds = effort, builds
         contrasts = np.arange(2 * 255 + 1) / few_or_many(room, *_HALF_VOTES_CONTRAST)
         self._by_contrast = np.ceil(_SMOOTH_VOTES / (1 + contrasts**2)).astype(np.uint8)
         self._previous: Frame | None = None
@@ -112,8 +114,9 @@ class Histogram:
         if (least := least_color(colors, spans)) < OPAQUE:
             self.has_transparent |= least <= RGB
             self._add_translucent(colors, counts)
-        self._add_flats(colors, spans)
-        self.marks.add(colors, spans)
+        if self._builds:
+            self._add_flats(colors, spans)
+            self.marks.add(colors, spans)
         if self._on_overflow and not self.fits():
             self._on_overflow()
             self._on_overflow = None
