@@ -35,7 +35,8 @@ class Treatment:
             with more, close entries give things dotted outlines.
         line: So much detail is a line, whose dots no lossy writer may move. Close entries draw a
             faint line well enough anyhow, and guarding those would take a tenth more bytes.
-        passes: Of rearranging the dots, at normal effort. A third gains 2% of the error.
+        passes: Of rearranging the dots, at normal effort. A third gains 2% of the error. Half
+            as many do for a frame that starts from the canvas's dots.
         skips_by_drift: Whether a cell is repainted when its source has drifted, and not when it
             shows an error. Coarse dots always show one, which would drown a real change.
         pattern_errors: Between these mean squared errors, a writer turns from aiming at the source

@@ -59,8 +59,10 @@ def read_clip(source: Source, **settings: Unpack[Keywords]) -> Clip:
         clip = read.read_clip(source, Settings.from_keywords(settings), caller.notice)
 
     def frames() -> Frames:
-        with caller.rewording_errors():
-            yield from clip.frames()
+        with caller.rewording_errors(), closing(clip.frames()) as own:
+            for frame in own:  # A replayed frame's memory is only lent, and callers draw on theirs.
+                is_lent = not frame.pixels.flags.writeable
+                yield replace(frame, pixels=frame.pixels.copy()) if is_lent else frame
 
     return remembering(replace(clip, frames=frames), clip, Settings())
 

@@ -196,3 +196,12 @@ def test_an_odd_palette_works_as_in_convert(tmp_path, colors):
     write_deltas(iter_deltas(FRAMES, palette, quality=100), palette, tmp_path / "stages.gif")
     convert(FRAMES, tmp_path / "whole.gif", palette=palette, quality=100)
     assert played(tmp_path / "stages.gif") == played(tmp_path / "whole.gif")
+
+
+@pytest.mark.parametrize("options", [{"reverse": True}, {"bounce": True}, {}], ids=str)
+def test_a_caller_may_draw_on_frames_that_were_replayed(options):
+    clip = read_clip(iter(FRAMES), **options)
+    before = [frame.pixels.copy() for frame in clip]
+    for frame, wanted in zip(clip, before, strict=True):
+        assert_array_equal(frame.pixels, wanted)
+        frame.pixels[0] ^= 255
