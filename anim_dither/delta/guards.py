@@ -30,6 +30,20 @@ class Guards(NamedTuple):
     forced: Mask
 
 
+class _Colors(NamedTuple):
+    """Those that are guarded wherever they occur, even between letters.
+
+    Attributes:
+        now: Of the frame's surfaces.
+        soon: Of surfaces to come. Only a pixel that then stays still cannot be mended later.
+        hole: The transparent entry, or -1. Without it an outline would fray.
+    """
+
+    now: NDArray[uint32]
+    soon: NDArray[uint32]
+    hole: int
+
+
 class _Plain(NamedTuple):
     """The cells that moved and have just one entry, in their mixtures too if those are known.
 
@@ -48,18 +62,22 @@ def guards_of(frame: WeighedFrame) -> Guards:
     (cells, _, surfaces), dots, region = frame.weighing, frame.draft.dots, frame.now.region
     pixels, entries = packed(frame.now.pixels), set(packed(frame.palette.colors).tolist())
     mixtures = dots.mixtures if dots else np.empty((0, 0), np.int64)
-    colors = entries & {*surfaces.tolist(), *_ENDS_OF_FADES}
-    lacking = np.array(sorted({*surfaces.tolist()} - entries - {0}), uint32)
+    present = set(cells.surfaces.tolist())
+    lacking = np.array(sorted(present - entries - {0}), uint32)
     counts = np.zeros(MAX_COLORS, np.int64), np.zeros((len(lacking), 2), np.int64)
     plain = _Plain(np.zeros(cells.moved.shape, np.bool_), *counts)
     if len(lacking) or frame.treatment.mixes:
         _find_plain(region.cells, cells.moved, pixels, lacking, frame.indices, mixtures, plain)
     # A surface with no entry may become a pattern, which hides a stray dot and is dear to guard.
-    colors |= {*lacking[plain.by_surface[:, 1] >= _PLAIN_SHARE * plain.by_surface[:, 0]].tolist()}
-    guards = Guards(region.scratch(), region.scratch())
+    is_plain = plain.by_surface[:, 1] >= _PLAIN_SHARE * plain.by_surface[:, 0]
+    now = (present & entries) | set(lacking[is_plain].tolist())
+    soon = {*surfaces.tolist(), *(_ENDS_OF_FADES & entries)} - present
     hole = frame.palette.transparent_index
-    guarded = np.array([*colors], uint32), -1 if hole is None else hole
-    _guard_colors(region.pixels, pixels, frame.indices, *guarded, guards)
+    colors = _Colors(
+        np.array([*now], uint32), np.array([*soon], uint32), -1 if hole is None else hole
+    )
+    guards = Guards(region.scratch(), region.scratch())
+    _guard_colors(region.pixels, pixels, packed(frame.following), frame.indices, colors, guards)
     if frame.treatment.mixes:
         # Between letters no cell is plain, but the paper's entry is known from the cells that are.
         is_paper = plain.by_entry > _PAPER_SHARE * np.count_nonzero(cells.moved)
@@ -110,19 +128,21 @@ def _find_plain(
 def _guard_colors(
     runs: Runs,
     pixels: NDArray[uint32],
+    following: NDArray[uint32],
     indices: Indices,
-    colors: NDArray[uint32],
-    hole: int,
+    colors: _Colors,
     guards: Guards,
 ) -> None:
-    """Holes too, or an outline would fray."""
     for number in range(len(runs)):
         y, columns = run_at(runs, number)
         for x in columns:
-            guards.exact[y, x] = np.int16(indices[y, x]) == np.int16(hole)
-        for color in colors:
+            guards.exact[y, x] = np.int16(indices[y, x]) == np.int16(colors.hole)
+        for color in colors.now:
             for x in columns:
                 guards.exact[y, x] |= pixels[y, x] == color
+        for color in colors.soon:
+            for x in columns:
+                guards.exact[y, x] |= (pixels[y, x] == color) & (following[y, x] == color)
         for x in columns:
             guards.forced[y, x] = guards.exact[y, x]
 

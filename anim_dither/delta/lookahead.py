@@ -45,6 +45,7 @@ class Lookahead:
 
     Attributes:
         following: The next frame; after the last, the first, as in a loop.
+        farthest: Likewise, the last frame that is known.
         future: The cells of the next frames. Where the clip ends, its past stands in for them,
             so that the last frames are painted no better and no worse than the others.
         surfaces: As in `Cells`, of this frame and the next ones. A pixel that ends a fade before
@@ -54,6 +55,7 @@ class Lookahead:
     now: DistinctFrame
     first: Pixels
     following: DistinctFrame
+    farthest: Pixels
     future: tuple[Cells, ...]
     surfaces: NDArray[np.uint32]
 
@@ -103,7 +105,8 @@ def look_ahead(frames: Iterator[DistinctFrame], depth: int) -> Iterator[Lookahea
             sorted({color for one in known for color in one.surfaces.tolist()}), np.uint32
         )
         future = (*known[1:], *past)[:depth]
-        yield Lookahead(now, first.pixels, window[0] if window else first, future, surfaces)
+        following, farthest = (window[0], window[-1]) if window else (first, first)
+        yield Lookahead(now, first.pixels, following, farthest.pixels, future, surfaces)
         if now.cells and now.before is not None:
             past.appendleft(now.cells)
         window.extend(islice(frames, 1))

@@ -36,7 +36,7 @@ def returning_pixels(lookahead: Lookahead, seam: Seam) -> Mask | None:
         return None
     assert seam.shape == first.shape
     returning = now.region.scratch()
-    frames = packed(now.before), packed(now.pixels), packed(lookahead.following.pixels)
+    frames = packed(now.before), packed(now.pixels), packed(lookahead.farthest)
     return returning if _find(now.region.pixels, seam, first, *frames, returning) else None
 
 
@@ -64,7 +64,7 @@ def _find(
     first: NDArray[uint32],
     before: NDArray[uint32],
     now: NDArray[uint32],
-    following: NDArray[uint32],
+    later: NDArray[uint32],
     returning: Mask,
 ) -> int:
     found = False
@@ -76,6 +76,6 @@ def _find(
                 continue
             step = channels(before[y, x]) - channels(color)
             is_real = seam[y, x] == _CELL_ALIKE or hsum(step * step) > 3 * _NOISE**2
-            if is_real and color and following[y, x] == color:
+            if is_real and color and later[y, x] == color:
                 returning[y, x] = found = True
     return int(found)

@@ -44,6 +44,7 @@ class DitheredFrame:
     """`indices` are right only where the frame moved. `returning` is as in `loop`."""
 
     now: DistinctFrame
+    following: Pixels
     vanishing: Rect
     returning: Mask | None
     palette: Palette
@@ -108,7 +109,8 @@ class Preparer:
         if rules.seam is not None and rules.keep_still and (rules.is_lossy or not palette.exact):
             returning = returning_pixels(lookahead, rules.seam)
         draft = self._draft(now, palette)
-        frame = DitheredFrame(now, vanishing, returning, palette, self.treatment, draft)
+        following = lookahead.following.pixels
+        frame = DitheredFrame(now, following, vanishing, returning, palette, self.treatment, draft)
         if not (cells := now.cells):
             return frame
         quality, treatment = rules.weighed_quality, self.treatment

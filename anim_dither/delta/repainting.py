@@ -18,7 +18,7 @@ from anim_dither.runtime.kernel import inlined, kernel
 _ROW_SHARE, _COLUMN_SHARE = float32(0.6), float32(0.1)
 _LEAST_SHARED, _MOST_SHARED = float32(-2.5), float32(2.0)
 # A larger rectangle costs bits even where it is transparent: this many times the root of its area.
-_RECTANGLE_BITS = 13
+_RECTANGLE_BITS = 20
 _FAINT = 4  # A cell that gains less may be left out for that. It is about a level on a flat area.
 
 

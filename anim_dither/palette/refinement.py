@@ -15,7 +15,9 @@ from anim_dither.runtime.simd import Vectors, hsum, load, splat
 
 _STEPS = 6  # Pixels in a mixture: about as many as the eye blends.
 _CARRY = 0.8  # The share of a step's error that the next makes up for.
-_NOISE_WEIGHT = 0.25  # Noise is this much less visible than a tint of the same size.
+# How plainly noise shows beside a tint of the same size: with few colours, and with many, where the
+# lossy encoder adds grain of its own.
+_NOISE_WEIGHTS = (0.25, 0.38)
 # The eye goes to the worst spot, so a sample that is this far off (squared) counts double, up to so
 # many times more.
 _GLARING, _MOST_GLARE = 50, 8
@@ -34,7 +36,7 @@ def refine(
 ) -> Vectors:
     """Better places for the free entries."""
     entries, first = np.concatenate([fixed, free]).astype(np.float32), len(fixed)
-    pulls = weights.copy()
+    pulls, grain = weights.copy(), few_or_many(len(entries), *_NOISE_WEIGHTS)
     for done in range(rounds if len(free) else 0):
         products, sums = np.zeros((len(entries),) * 2), np.zeros((len(entries), 4))
         mixture = np.empty(_STEPS, np.intp)
@@ -43,7 +45,7 @@ def refine(
         pulls += (weights * (1 + (clipped / (_CLIPPED * len(entries) ** 2)) ** 2) - pulls) / (
             done + 1
         )
-        _add_equations(samples, pulls, entries, by_axis(entries), mixture, products, sums)
+        _add_equations(samples, pulls, entries, by_axis(entries), grain, mixture, products, sums)
         inertia = _INERTIA * weights.mean()
         pull = sums[first:] - products[first:, :first] @ fixed + inertia * entries[first:]
         best = np.linalg.solve(products[first:, first:] + inertia * np.eye(len(free)), pull)
@@ -58,6 +60,7 @@ def _add_equations(
     weights: NDArray[np.float64],
     entries: Vectors,
     axes: NDArray[np.float32],
+    noise_weight: float,
     mixture: NDArray[np.intp],
     products: NDArray[np.float64],
     sums: NDArray[np.float64],
@@ -72,8 +75,8 @@ def _add_equations(
             carry = (carry + error) * _CARRY
         share = weights[sample] / _STEPS * (1 + min(noise / _GLARING, _MOST_GLARE))
         for entry in mixture:
-            products[entry, entry] += share * _NOISE_WEIGHT
+            products[entry, entry] += share * noise_weight
             for other in mixture:
                 products[entry, other] += share / _STEPS
             for axis in range(4):
-                sums[entry, axis] += share * (1 + _NOISE_WEIGHT) * samples[sample, axis]
+                sums[entry, axis] += share * (1 + noise_weight) * samples[sample, axis]
