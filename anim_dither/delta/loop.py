@@ -70,12 +70,17 @@ def _find(
     found = False
     for number in range(len(runs)):
         y, columns = run_at(runs, number)
+        may_return = False
         for x in columns:
-            color, returning[y, x] = first[y, x], False
-            if seam[y, x] == _DIFFERS or now[y, x] != color or before[y, x] == color:
-                continue
-            step = channels(before[y, x]) - channels(color)
-            is_real = seam[y, x] == _CELL_ALIKE or hsum(step * step) > 3 * _NOISE**2
-            if is_real and color and later[y, x] == color:
-                returning[y, x] = found = True
+            color = first[y, x]
+            stays = (now[y, x] == color) & (later[y, x] == color) & (before[y, x] != color)
+            returning[y, x] = stays = stays & (seam[y, x] != _DIFFERS) & (color != 0)
+            may_return |= stays
+        if not may_return:
+            continue
+        for x in columns:
+            if returning[y, x] and seam[y, x] != _CELL_ALIKE:
+                step = channels(before[y, x]) - channels(first[y, x])
+                returning[y, x] = hsum(step * step) > 3 * _NOISE**2
+            found |= returning[y, x]
     return int(found)
