@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from anim_dither.delta.cells import Cells, CellTracker
-from anim_dither.delta.measuring import Measured, measure
+from anim_dither.delta.measuring import measure
 from anim_dither.edit.changes import changed_tiles
 from anim_dither.edit.region import Region
 from anim_dither.model.clip import Frame, Mask, Pixels, packed
-from anim_dither.runtime.workers import Workers
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,12 +82,10 @@ def distinct_frames(frames: Iterable[Frame], keep_still: bool = True) -> Iterato
         yield run
 
 
-def with_cells(frames: Iterable[DistinctFrame], workers: Workers) -> Iterator[DistinctFrame]:
-    def measured(frame: DistinctFrame) -> tuple[DistinctFrame, Measured]:
-        return frame, measure(frame.pixels, frame.before, frame.region)
-
+def with_cells(frames: Iterable[DistinctFrame]) -> Iterator[DistinctFrame]:
     tracker = None
-    for frame, found in workers.ahead(measured, frames):
+    for frame in frames:
+        found = measure(frame.pixels, frame.before, frame.region)
         tracker = tracker or CellTracker(found.moved.shape)
         cells = tracker.advance(frame.pixels, frame.region, found, float(frame.duration))
         yield replace(frame, cells=cells)

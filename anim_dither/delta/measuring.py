@@ -35,7 +35,6 @@ class Measured(NamedTuple):
 
 
 def measure(pixels: Pixels, before: Pixels | None, region: Region) -> Measured:
-    """Threads may measure several frames at once."""
     shape = -(-pixels.shape[0] // CELL), -(-pixels.shape[1] // CELL)
     found = Measured(np.empty((_STATISTICS, *shape), float32), np.zeros(shape, np.uint16))
     frames = packed(pixels), packed(pixels if before is None else before)

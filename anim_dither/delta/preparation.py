@@ -97,7 +97,7 @@ class Preparer:
             return look_ahead(distinct, 1)
         first = next(distinct)
         affordable = max(_LOOKAHEAD_PIXELS // first.moved.size, _SHORTEST_LOOKAHEAD)
-        frames_with_cells = with_cells(chain([first], distinct), self._workers)
+        frames_with_cells = with_cells(chain([first], distinct))
         return look_ahead(frames_with_cells, min(_LOOKAHEAD, affordable))
 
     def dithered(self, lookahead: Lookahead) -> DitheredFrame:

@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from itertools import pairwise
@@ -138,6 +138,15 @@ class Backlog:
         while self._pending and (len(self._pending) > most or self._pending[0].done()):
             self._pending.popleft().result()
         self._pending.append(self._thread.submit(task))
+
+
+def prefetched(items: Iterator[T]) -> Generator[T, None, None]:
+    """The same items, each made by a thread of its own while the caller uses the one before."""
+    with ThreadPoolExecutor(1, "anim-dither") as thread:
+        coming = thread.submit(next, items, None)
+        while (item := coming.result()) is not None:
+            coming = thread.submit(next, items, None)
+            yield item
 
 
 def fork_safe_lock() -> threading.Lock:
