@@ -146,6 +146,7 @@ def main() -> None:
     parser.add_argument("--judges", nargs="+", choices=JUDGES, default=usual)
     parser.add_argument("--plot", type=Path)
     parser.add_argument("--effort")
+    parser.add_argument("--mix", help="the judges see pixel for pixel, as `light` does")
     parser.add_argument("--local-palettes", action="store_true")
     options = parser.parse_args()
     scale = f"scale={options.width}:-2:{SCALER}"
@@ -153,7 +154,7 @@ def main() -> None:
     cases += read_cases(options.clips, options.folder) if options.clips else []
     if not cases:
         parser.error("name a video, or --clips")
-    ours = {"effort": options.effort, "local_palettes": options.local_palettes}
+    ours = {"effort": options.effort, "mix": options.mix, "local_palettes": options.local_palettes}
     with ProcessPoolExecutor() as pool:
         results = pool.map(partial(compare, options=ours, judges=options.judges), cases)
         by_clip = dict(zip((case.name for case in cases), results, strict=True))
