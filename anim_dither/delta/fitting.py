@@ -8,6 +8,7 @@ that differs from the canvas's has a price.
 
 import numpy as np
 from numpy import float32, uint64
+from numpy.typing import NDArray
 
 from anim_dither.delta.preparation import DitheredFrame, WeighedFrame
 from anim_dither.delta.screen import Picture
@@ -17,6 +18,7 @@ from anim_dither.mixing.rearranging import REACH, Dots, Holding, rearrange
 from anim_dither.model.clip import OPAQUE, Indices, Mask, packed
 from anim_dither.model.delta import CELL, Plane, to_pixels
 from anim_dither.runtime.kernel import kernel
+from anim_dither.runtime.simd import channels, hsum
 from anim_dither.runtime.workers import Workers
 
 _SIDE = 64  # Of the areas that are worked on, which then fit the CPU's cache.
@@ -26,6 +28,7 @@ _CONTEXT = -(-REACH // CELL) * CELL  # Rows around a band, in whole cells.
 _PRICE, _USUAL_WEIGHT = 0.035, 0.02
 _CROWDED = 2  # A pixel this near to a still one has too few partners to find a new pattern with.
 _FAINT_DETAIL = 12  # Levels. With more, the walk has put the dot where a line wants it.
+_SMALL_STEP = 10  # Levels. After a larger change the canvas's tone is too far off to start from.
 
 
 def fit_exactly(
@@ -35,7 +38,7 @@ def fit_exactly(
     if not (dots := _unfinished(frame, picture)):
         return picture
     if shown:
-        _resume(frame.now.region.pixels, dots, moved, shown.indices, False)
+        _resume(*_sources(frame), dots, moved, shown.indices, False)
     return _in_bands(frame, dots, moved, None, workers)
 
 
@@ -52,7 +55,7 @@ def fit_lossily(
         return picture
     movable, holding = repainted & to_pixels(pattern > 0, picture.shape), None
     if shown:
-        _resume(frame.now.region.pixels, dots, movable, shown.indices, True)
+        _resume(*_sources(frame), dots, movable, shown.indices, True)
         weights = np.maximum(frame.weighing.weights[..., 0], float32(1e-6))
         holding = Holding(shown.indices, np.sqrt(float32(_USUAL_WEIGHT * _PRICE**2) / weights))
     return _in_bands(frame, dots, movable, holding, workers)
@@ -67,8 +70,25 @@ def _unfinished(frame: DitheredFrame, picture: Indices) -> Dots | None:
     return dots._replace(indices=picture)
 
 
+def _sources(frame: DitheredFrame) -> tuple[Runs, NDArray[np.uint32], NDArray[np.uint32]]:
+    now = frame.now
+    return (
+        now.region.pixels,
+        packed(now.pixels if now.before is None else now.before),
+        packed(now.pixels),
+    )
+
+
 @kernel
-def _resume(runs: Runs, dots: Dots, moved: Mask, shown: Indices, everywhere: bool) -> None:
+def _resume(
+    runs: Runs,
+    before: NDArray[np.uint32],
+    now: NDArray[np.uint32],
+    dots: Dots,
+    moved: Mask,
+    shown: Indices,
+    everywhere: bool,
+) -> None:
     """Pixels start from the canvas where its dot would do: `everywhere`, or among still ones."""
     height, width = moved.shape
     for number in range(len(runs)):
@@ -76,6 +96,9 @@ def _resume(runs: Runs, dots: Dots, moved: Mask, shown: Indices, everywhere: boo
         for x in range(runs[number, 1], runs[number, 2]):
             at, mixture = (uint64(y), uint64(x)), dots.mixtures[uint64(y), uint64(x)]
             if not (moved[at] and has_member(mixture, shown[at])) or is_sparse(mixture):
+                continue
+            step = channels(now[at]) - channels(before[at])
+            if everywhere and hsum(step * step) > 3 * _SMALL_STEP**2:
                 continue
             is_clear = not everywhere
             if is_clear:
