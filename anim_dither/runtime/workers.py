@@ -118,7 +118,7 @@ class Backlog:
     """Tasks that one thread does in order while the caller goes on. Leaving waits for them."""
 
     def __init__(self) -> None:
-        self._thread = ThreadPoolExecutor(1, "anim-dither")
+        self._thread = _one_thread()
         self._pending: deque[Future[object]] = deque()
 
     def __enter__(self) -> Self:
@@ -142,11 +142,18 @@ class Backlog:
 
 def prefetched(items: Iterator[T]) -> Generator[T, None, None]:
     """The same items, each made by a thread of its own while the caller uses the one before."""
-    with ThreadPoolExecutor(1, "anim-dither") as thread:
+    with _one_thread() as thread:
         coming = thread.submit(next, items, None)
         while (item := coming.result()) is not None:
             coming = thread.submit(next, items, None)
             yield item
+
+
+def _one_thread() -> ThreadPoolExecutor:
+    """Started with no work: a pool never waits for a thread whose start Ctrl-C cut short."""
+    pool = ThreadPoolExecutor(1, "anim-dither")
+    pool.submit(lambda: None)
+    return pool
 
 
 def fork_safe_lock() -> threading.Lock:

@@ -205,6 +205,6 @@ def test_being_stopped_while_writing_leaves_the_old_file_alone(stills, tmp_path,
     while len(list(folder.iterdir())) == 1 and process.poll() is None:
         time.sleep(0.01)
     process.send_signal(getattr(signal, name))
-    assert b"Traceback" not in process.communicate()[1]
-    assert process.returncode == 130
+    said = process.communicate()[1].decode().splitlines()
+    assert (process.returncode, said[1:]) == (130, ["anim-dither: interrupted"])
     assert [path.read_bytes() for path in folder.iterdir()] == [b"old"]
