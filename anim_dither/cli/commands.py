@@ -27,8 +27,8 @@ _COMMANDS: dict[str, Callable[[Sequence[str]], None]] = {
 """By their first word. Anything else is a conversion."""
 
 
-def main(arguments: Sequence[str]) -> int:
-    """Run a command line, and return its exit status."""
+def main(arguments: Sequence[str], is_interrupted: Callable[[], bool] = lambda: False) -> int:
+    """Run a command line, and return its exit status. What an interrupt caused is not reported."""
     if completion.is_completing():
         arguments = completion.finished_words()
     elif not arguments:
@@ -42,6 +42,8 @@ def main(arguments: Sequence[str]) -> int:
             else:
                 convert_command(arguments, _COMMANDS)
     except Exception as error:
+        if is_interrupted():
+            raise
         if not isinstance(error, BrokenPipeError):  # Whoever was reading our output has left.
             report(error)
         _flush_or_abandon_output()

@@ -3,53 +3,38 @@
 import atexit
 import gc
 import os
-import signal
 import sys
-import time
 import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
-from anim_dither.runtime.imports import claim_process
+from anim_dither.cli.interrupts import INTERRUPTED, Interrupts
 
-_INTERRUPTED = 128 + signal.SIGINT
 _SWITCH_SECONDS = 0.001  # Decoding should not wait long for an import, nor break it up too often.
 _OBJECTS_PER_COLLECTION = 500_000  # Imports make a million that live on; frames form no cycles.
-_CLEANUP_SECONDS = 5  # Further interrupts wait this long, so that no draft is left behind.
-
-
-class _Interrupts:
-    """The first signal stops the job. Later ones must not stop its cleaning up."""
-
-    def __init__(self) -> None:
-        self._first: float | None = None
-
-    def __call__(self, *_: object) -> None:
-        if self._first is None:
-            self.disarm()
-            raise KeyboardInterrupt
-        if time.monotonic() - self._first > _CLEANUP_SECONDS:
-            os._exit(_INTERRUPTED)
-
-    def disarm(self) -> None:
-        self._first = self._first or time.monotonic()
 
 
 def run() -> NoReturn:
-    interrupts = _Interrupts()
+    interrupts = Interrupts()
     try:
-        _take_over(interrupts)
+        interrupts.install()
+        _take_over()
         from anim_dither.cli.commands import main
 
-        status = main(list(map(_unquoted, sys.argv[1:])))
+        status = main(list(map(_unquoted, sys.argv[1:])), interrupts.have_come)
         interrupts.disarm()
     except SystemExit as request:  # As for --help.
+        interrupts.disarm()
         status = int(request.code or 0)
-    except KeyboardInterrupt:
+    except BaseException:
+        interrupts.disarm()
+        if not interrupts.have_come():
+            raise
+        sys.unraisablehook = lambda _: None  # What it left half made may fail to be freed.
         with suppress(OSError):
             print("anim-dither: interrupted", file=sys.stderr)
-        status = _INTERRUPTED
+        status = INTERRUPTED
     _leave(status)
 
 
@@ -60,10 +45,9 @@ def _unquoted(argument: str) -> str:
     return argument[1:-1] if is_left_on else argument
 
 
-def _take_over(interrupts: _Interrupts) -> None:
-    for name in ("SIGINT", "SIGTERM", "SIGHUP"):
-        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) is not signal.SIG_IGN:
-            signal.signal(getattr(signal, name), interrupts)
+def _take_over() -> None:
+    from anim_dither.runtime.imports import claim_process
+
     claim_process()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Its idle threads would spin on our cores.
     for stream in ("stdout", "stderr"):
