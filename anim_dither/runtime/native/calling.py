@@ -93,9 +93,8 @@ def load(code: MachineCode | None) -> Entry | None:
 
     binding.initialize_native_target()
     binding.initialize_native_asmprinter()
-    machine = binding.Target.from_triple(binding.get_process_triple()).create_target_machine(
-        jit=True
-    )
+    target = binding.Target.from_triple(binding.get_process_triple())
+    machine = target.create_target_machine(opt=0, jit=True)  # It compiles only the witness.
     binding.add_symbol("anim_dither_outside", 1)
     engine = binding.create_mcjit_compiler(binding.parse_assembly(_WITNESS), machine)
     engine.add_object_file(binding.ObjectFileRef.from_data(code.data))
