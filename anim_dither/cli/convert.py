@@ -17,6 +17,8 @@ from anim_dither.errors import SettingsError
 from anim_dither.model.summary import Summary
 from anim_dither.options.settings import Settings
 
+_USUAL_VIDEOS = (".mp4", ".mov", ".webm", ".mkv", ".avi")  # Nearly all have too many colours.
+
 
 def convert_command(arguments: Sequence[str], commands: Collection[str] = ()) -> None:
     """`commands` are the other first words, for completion."""
@@ -51,8 +53,11 @@ def _convert(
 ) -> tuple[list[Summary], bool]:
     """Load the job and run it. Also says whether an output took standard output."""
     from anim_dither.job import run_job
+    from anim_dither.runtime.imports import start_loading_kmeans
     from anim_dither.write import StreamPath, output_path
 
+    if settings.palette is None and inputs[0].lower().endswith(_USUAL_VIDEOS):
+        start_loading_kmeans()  # A core is idle while ffmpeg starts.
     paths = map(output_path, outputs)
     is_piped = any(isinstance(path, StreamPath) and path.is_standard_output for path in paths)
     if is_piped and sys.stdout.isatty():

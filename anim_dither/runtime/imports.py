@@ -39,10 +39,11 @@ def load_kmeans() -> tuple[Any, Any]:
 
 
 def start_loading_kmeans() -> None:
-    """Call this once it is sure to be needed. Any error comes up again in `load_kmeans`."""
+    """Call this once it is likely to be needed. Any error comes up again in `load_kmeans`."""
 
     def quietly() -> None:
         with suppress(Exception):
+            import_module("llvmlite.binding")  # The first frame needs this, so it goes first.
             load_kmeans()
 
     if _own_process.is_set():
