@@ -57,6 +57,9 @@ class Palette:
     def __iter__(self) -> Iterator[NDArray[np.uint8]]:
         return iter(self.colors)
 
+    def __getitem__(self, index: int | slice) -> NDArray[np.uint8]:
+        return self.colors[index]
+
     @property
     def transparent_index(self) -> int | None:
         """The entry that transparent pixels take, if there is one."""

@@ -243,3 +243,10 @@ def test_the_stages_and_their_deltas(tmp_path):
         deltas=deltas, palette=palette, output=tmp_path / "a.gif", plays=1
     )
     assert (summary["frames"], summary["duration"]) == (2, 0.3)
+
+
+def test_the_palette_in_settings_can_still_be_read_as_rows():
+    rows = [[0, 0, 0, 255], [255, 0, 0, 255]]
+    held = anim_dither.Settings(palette=anim_dither.Palette(np.array(rows))).palette
+    assert list(held[1]) == rows[1]
+    assert np.array(held).tolist() == rows
