@@ -116,8 +116,8 @@ def test_scikit_learn_loads_only_for_k_means(stills, tmp_path, options):
 
 def test_two_first_runs_at_once_say_that_they_compile_and_agree(stills, tmp_path):
     cold = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    options = ["--palette", "bw", "--dither", "none", "--quality", "100"]
-    paths = [tmp_path / "a.gif", tmp_path / "b.gif"]
+    options = ["--crop", "4x4"]  # Listing a few exact colours takes the fewest kernels.
+    paths = [tmp_path / "a.hex", tmp_path / "b.hex"]
     runs = [
         subprocess.Popen([*COMMAND, stills, *options, "-o", path], env=cold, stderr=subprocess.PIPE)
         for path in paths
@@ -137,10 +137,10 @@ def in_shell(script, *arguments, **variables):
 
 @pytest.mark.skipif(os.name != "posix", reason="needs ulimit")
 def test_no_room_for_compiled_code_does_not_stop_a_run(stills, tmp_path):
-    options = ["--palette", "bw", "--dither", "none", "--quality", "100", "--crop", "4x4"]
-    arguments = [stills, *options, "-o", tmp_path / "a.gif"]
+    arguments = [stills, "--crop", "4x4", "-o", tmp_path / "a.hex"]
     cache = tmp_path / "cache"
-    assert in_shell('ulimit -f 8; "$@"', *arguments, NUMBA_CACHE_DIR=str(cache)) == (0, [])
+    assert in_shell('ulimit -f 1; "$@"', *arguments, NUMBA_CACHE_DIR=str(cache)) == (0, [])
+    assert not [path for path in cache.rglob("*") if path.is_file()]
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs /dev/full")
