@@ -6,7 +6,7 @@ second dithers each frame, works out what to repaint, writes that, and checks wh
 
 from collections import Counter
 from collections.abc import Generator, Sequence
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -38,7 +38,7 @@ from anim_dither.palette import (
     palette_changes,
 )
 from anim_dither.runtime.report import Reporter
-from anim_dither.runtime.workers import Backlog, Workers, prefetched
+from anim_dither.runtime.workers import Backlog, Workers
 from anim_dither.write import FrameSink
 
 
@@ -99,15 +99,11 @@ def deltas(
     preparer = Preparer(palette, settings, partial(make_drafter, settings=settings), rules, workers)
     maker = LocalPalettes(settings, output.color_bits) if output and changes != "none" else None
     encoder = DeltaEncoder(palette, preparer, rules, maker, workers)
-    with ExitStack() as cleanup:
-        lookaheads = preparer.lookaheads(cleanup.enter_context(closing(iter(clip))))
-        # A program's own frames are asked for in its own thread, and no sooner than needed.
-        if output and clip.files and workers.threads > 1:
-            lookaheads = cleanup.enter_context(closing(prefetched(lookaheads)))
+    with closing(iter(clip)) as frames:
         # Frames are dithered on their own, so threads can work ahead of the writer.
         # Looking up exact colours is too quick to be worth that.
         ahead = (Workers(1) if palette.exact else workers).ahead
-        for frame in ahead(preparer.dithered, lookaheads):
+        for frame in ahead(preparer.dithered, preparer.lookaheads(frames)):
             yield frame.now.pixels, encoder.delta(frame, screen)
 
 

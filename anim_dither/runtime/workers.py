@@ -3,7 +3,7 @@
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from itertools import pairwise
@@ -19,38 +19,61 @@ _BACKLOG_BYTES, _BACKLOG_TASKS = 64 * 2**20, 8
 _LEAST_BACKLOG_BYTES = 3 * 2**19  # A smaller task is done sooner than another thread wakes.
 
 
+class _Task(Generic[R]):
+    """Work that a thread of the pool does, unless its owner gets to it first."""
+
+    def __init__(self, work: Callable[[], R], pool: ThreadPoolExecutor | None) -> None:
+        self._work = work
+        self.future: Future[R] = pool.submit(work) if pool else Future()
+
+    def take(self) -> None:
+        """Do it here and now, if no thread has begun."""
+        if self.future.cancel():
+            self.future = Future()
+            self.future.set_result(self._work())
+
+
+def _first_result(tasks: deque[_Task[R]]) -> R:
+    """Removes that task. While a thread is busy with it, the caller does later ones."""
+    for task in tasks:
+        if tasks[0].future.done():
+            break
+        task.take()
+    return tasks.popleft().future.result()
+
+
 class Workers:
-    """A thread pool for kernels, which release the GIL."""
+    """Threads for kernels, which release the GIL.
+
+    The caller is one of them. With a thread too many, work for later would slow what it waits for.
+    """
 
     def __init__(self, threads: int | None = None) -> None:
         self.threads = threads or _usable_cores()
         self._deferred: deque[Callable[[], None]] = deque()
-        self._pool = ThreadPoolExecutor(self.threads, "anim-dither")
+        others = self.threads - 1
+        self._pool = ThreadPoolExecutor(others, "anim-dither") if others else None
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._pool.shutdown(cancel_futures=True)
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
 
-    def start(self, work: Callable[[T], R], item: T) -> Future[R]:
-        if self.threads > 1:
-            return self._pool.submit(work, item)
-        done: Future[R] = Future()
-        done.set_result(work(item))
-        return done
+    def start(self, work: Callable[[T], R], item: T) -> _Task[R]:
+        return _Task(partial(work, item), self._pool)
 
     def each(self, work: Callable[[T], R], parts: Sequence[T]) -> list[R]:
         """Work on all parts of one frame. The caller takes whatever no thread has begun."""
         if self.threads == 1 or not parts:
             return [work(part) for part in parts]
-        futures = {at: self._pool.submit(work, parts[at]) for at in range(1, len(parts))}
+        tasks = [self.start(work, part) for part in parts[1:]]
         self._start_deferred()
-        done = {0: work(parts[0])}
-        for at in reversed(futures):
-            if futures[at].cancel():
-                done[at] = work(parts[at])
-        return [done[at] if at in done else futures[at].result() for at in range(len(parts))]
+        first = work(parts[0])
+        for task in reversed(tasks):
+            task.take()
+        return [first, *(task.future.result() for task in tasks)]
 
     def by_rows(self, work: Callable[[int, int], object], rows: int, pixels: int) -> None:
         """Call `work(first, end)` for all rows of a frame, in strips if there are cores to spare.
@@ -72,7 +95,7 @@ class Workers:
         if self.threads == 1:
             yield from map(work, items)
             return
-        started: deque[Future[R]] = deque()
+        started: deque[_Task[R]] = deque()
         waiting = 0
         for item in items:
             self._deferred.append(partial(self._start, started, work, item))
@@ -83,18 +106,18 @@ class Workers:
         for _ in range(waiting):
             yield self._next_of(started)
 
-    def _start(self, started: deque[Future[R]], work: Callable[[T], R], item: T) -> None:
-        started.append(self._pool.submit(work, item))
+    def _start(self, started: deque[_Task[R]], work: Callable[[T], R], item: T) -> None:
+        started.append(self.start(work, item))
 
     def _start_deferred(self) -> None:
         """Work on later frames queues behind this frame's, and fills the cores as that runs out."""
         while self._deferred:
             self._deferred.popleft()()
 
-    def _next_of(self, started: deque[Future[R]]) -> R:
-        if not (started and started[0].done()):
+    def _next_of(self, started: deque[_Task[R]]) -> R:
+        if not (started and started[0].future.done()):
             self._start_deferred()
-        return started.popleft().result()
+        return _first_result(started)
 
 
 class InOrder(Generic[R]):
@@ -102,23 +125,24 @@ class InOrder(Generic[R]):
 
     def __init__(self, workers: Workers, use: Callable[[R], object]) -> None:
         self._workers, self._use = workers, use
-        self._pending: deque[Future[R]] = deque()
+        self._pending: deque[_Task[R]] = deque()
 
     def add(self, work: Callable[[T], R], item: T) -> None:
-        self._pending.append(self._workers.start(work, item))
-        while self._pending and (len(self._pending) > _MOST_AHEAD or self._pending[0].done()):
-            self._use(self._pending.popleft().result())
+        pending = self._pending
+        pending.append(self._workers.start(work, item))
+        while pending and (len(pending) > _MOST_AHEAD or pending[0].future.done()):
+            self._use(_first_result(pending))
 
     def finish(self) -> None:
         while self._pending:
-            self._use(self._pending.popleft().result())
+            self._use(_first_result(self._pending))
 
 
 class Backlog:
     """Tasks that one thread does in order while the caller goes on. Leaving waits for them."""
 
     def __init__(self) -> None:
-        self._thread = _one_thread()
+        self._thread = ThreadPoolExecutor(1, "anim-dither")
         self._pending: deque[Future[object]] = deque()
 
     def __enter__(self) -> Self:
@@ -138,22 +162,6 @@ class Backlog:
         while self._pending and (len(self._pending) > most or self._pending[0].done()):
             self._pending.popleft().result()
         self._pending.append(self._thread.submit(task))
-
-
-def prefetched(items: Iterator[T]) -> Generator[T, None, None]:
-    """The same items, each made by a thread of its own while the caller uses the one before."""
-    with _one_thread() as thread:
-        coming = thread.submit(next, items, None)
-        while (item := coming.result()) is not None:
-            coming = thread.submit(next, items, None)
-            yield item
-
-
-def _one_thread() -> ThreadPoolExecutor:
-    """Started with no work: a pool never waits for a thread whose start Ctrl-C cut short."""
-    pool = ThreadPoolExecutor(1, "anim-dither")
-    pool.submit(lambda: None)
-    return pool
 
 
 def fork_safe_lock() -> threading.Lock:

@@ -1,62 +1,46 @@
 import threading
-import time
-from contextlib import closing
 
 import pytest
 
-from anim_dither.runtime.workers import Backlog, prefetched
+from anim_dither.runtime.workers import InOrder, Workers
 
 
-@pytest.fixture
-def interrupted_start(monkeypatch):
-    """Ctrl-C arrives when a pool's thread already runs, but the pool has not yet listed it."""
-    start = threading.Thread.start
-
-    def start_then_interrupt(thread):
-        start(thread)
-        time.sleep(0.05)
-        raise KeyboardInterrupt
-
-    monkeypatch.setattr(threading.Thread, "start", start_then_interrupt)
+def in_order(workers, work, items):
+    results = []
+    queue = InOrder(workers, results.append)
+    for item in items:
+        queue.add(work, item)
+    queue.finish()
+    return results
 
 
-def slow_items(made):
-    for item in "abc":
-        made.append(item)
-        time.sleep(0.2)
-        yield item
+WAYS = pytest.mark.parametrize("way", [Workers.each, Workers.ahead, in_order])
 
 
-def test_prefetching_keeps_the_order_and_stays_one_ahead():
-    made = []
-    items = prefetched(slow_items(made))
-    assert next(items) == "a"
-    assert made in (["a"], ["a", "b"])
-    assert list(items) == ["b", "c"]
+@WAYS
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_each_item_is_worked_on_once_and_results_keep_their_order(way, threads):
+    seen = []
+
+    def negated(item):
+        seen.append((item, threading.get_ident()))
+        return -item
+
+    with Workers(threads) as workers:
+        assert list(way(workers, negated, range(40))) == [-item for item in range(40)]
+    assert sorted(item for item, _ in seen) == list(range(40))
+    assert len({thread for _, thread in seen}) <= threads
 
 
-def test_a_source_can_be_closed_once_its_prefetching_is():
-    source = slow_items([])
-    with closing(source), closing(prefetched(source)) as items:
-        assert next(items) == "a"
-    assert list(source) == []
+@WAYS
+def test_the_caller_works_while_the_other_thread_is_busy(way):
+    both = threading.Barrier(2, timeout=60)
+    with Workers(2) as workers:
+        assert sorted(way(workers, lambda _: both.wait(), range(2))) == [0, 1]
 
 
-@pytest.mark.usefixtures("interrupted_start")
-def test_an_interrupt_leaves_no_thread_inside_a_prefetched_source():
-    with pytest.raises(KeyboardInterrupt), closing(slow_items([])) as source:
-        next(prefetched(source))
-
-
-@pytest.mark.usefixtures("interrupted_start")
-def test_an_interrupt_leaves_no_task_of_a_backlog_running():
-    running = []
-
-    def task():
-        running.append(task)
-        time.sleep(0.2)
-        running.clear()
-
-    with pytest.raises(KeyboardInterrupt), Backlog() as backlog:
-        backlog.add(task, 2**24)
-    assert not running
+@WAYS
+@pytest.mark.parametrize("threads", [1, 2])
+def test_an_error_reaches_the_caller(way, threads):
+    with Workers(threads) as workers, pytest.raises(ZeroDivisionError):
+        list(way(workers, lambda item: 1 / item, [2, 1, 0, 3]))
