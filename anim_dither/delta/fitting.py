@@ -12,13 +12,13 @@ from numpy.typing import NDArray
 
 from anim_dither.delta.preparation import DitheredFrame, WeighedFrame
 from anim_dither.delta.screen import Picture
-from anim_dither.edit.region import Runs
+from anim_dither.edit.changes import moved_over
+from anim_dither.edit.region import Runs, run_at
 from anim_dither.mixing.mixture import has_member, is_sparse
 from anim_dither.mixing.rearranging import REACH, Dots, Holding, rearrange
 from anim_dither.model.clip import OPAQUE, Indices, Mask, packed
 from anim_dither.model.delta import CELL, Plane, to_pixels
-from anim_dither.runtime.kernel import kernel
-from anim_dither.runtime.simd import channels, hsum
+from anim_dither.runtime.kernel import inlined, kernel, signed
 from anim_dither.runtime.workers import Workers
 
 _SIDE = 64  # Of the areas that are worked on, which then fit the CPU's cache.
@@ -90,23 +90,33 @@ def _resume(
     everywhere: bool,
 ) -> None:
     """Pixels start from the canvas where its dot would do: `everywhere`, or among still ones."""
-    height, width = moved.shape
     for number in range(len(runs)):
-        y = runs[number, 0]
-        for x in range(runs[number, 1], runs[number, 2]):
-            at, mixture = (uint64(y), uint64(x)), dots.mixtures[uint64(y), uint64(x)]
-            if not (moved[at] and has_member(mixture, shown[at])) or is_sparse(mixture):
-                continue
-            step = channels(now[at]) - channels(before[at])
-            if everywhere and hsum(step * step) > 3 * _SMALL_STEP**2:
-                continue
-            is_clear = not everywhere
-            if is_clear:
-                for near_y in range(max(y - _CROWDED, 0), min(y + _CROWDED + 1, height)):
-                    for near_x in range(max(x - _CROWDED, 0), min(x + _CROWDED + 1, width)):
-                        is_clear &= moved[uint64(near_y), uint64(near_x)]
-            if not is_clear and abs(dots.detail[at]) < _FAINT_DETAIL:
-                dots.indices[at] = shown[at]
+        y, columns = run_at(runs, number)
+        if everywhere:
+            for x in columns:
+                is_near = not moved_over(before[y, x], now[y, x], _SMALL_STEP)
+                resumes = moved[y, x] & is_near & _would_do(dots, shown[y, x], y, x)
+                kept, own = shown[y, x], dots.indices[y, x]
+                dots.indices[y, x] = kept if resumes else own
+        else:
+            for x in columns:
+                if moved[y, x] and _would_do(dots, shown[y, x], y, x) and _is_crowded(moved, y, x):
+                    dots.indices[y, x] = shown[y, x]
+
+
+@inlined
+def _would_do(dots: Dots, entry: int, y: uint64, x: uint64) -> bool:
+    mixture, is_faint = dots.mixtures[y, x], abs(dots.detail[y, x]) < _FAINT_DETAIL
+    return bool(has_member(mixture, entry) & (not is_sparse(mixture)) & is_faint)
+
+
+@inlined
+def _is_crowded(moved: Mask, row: uint64, column: uint64) -> bool:
+    (height, width), y, x, is_clear = moved.shape, signed(row), signed(column), True
+    for near_y in range(max(y - _CROWDED, 0), min(y + _CROWDED + 1, height)):
+        for near_x in range(max(x - _CROWDED, 0), min(x + _CROWDED + 1, width)):
+            is_clear &= moved[uint64(near_y), uint64(near_x)]
+    return not is_clear
 
 
 def _in_bands(

@@ -7,6 +7,7 @@ from numpy import uint32, uint64
 from numpy.typing import NDArray
 
 from anim_dither.delta.preparation import WeighedFrame
+from anim_dither.edit.changes import moved_over
 from anim_dither.edit.region import Runs, run_at
 from anim_dither.mixing.detail import Detail
 from anim_dither.mixing.mixture import Mixtures, is_solid
@@ -14,7 +15,6 @@ from anim_dither.model.clip import Indices, Mask, packed
 from anim_dither.model.delta import CELL
 from anim_dither.model.limits import MAX_COLORS
 from anim_dither.runtime.kernel import kernel
-from anim_dither.runtime.simd import channels, hsum
 
 # The darkest pixels of a fade turn black long before the frame does, and then stay as they are.
 _ENDS_OF_FADES = {0xFF000000, 0xFFFFFFFF}
@@ -178,7 +178,6 @@ def _guard_lines(
     for number in range(len(runs)):
         y, columns = run_at(runs, number)
         for x in columns:
-            if abs(detail[y, x]) >= line:
-                step = channels(pixels[y, x]) - channels(before[y, x])
-                guards.exact[y, x] = True
-                guards.forced[y, x] |= hsum(step * step) > 3 * _JUMP**2
+            on_line = abs(detail[y, x]) >= line
+            guards.exact[y, x] |= on_line
+            guards.forced[y, x] |= on_line & moved_over(before[y, x], pixels[y, x], _JUMP)

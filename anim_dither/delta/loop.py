@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 
 from anim_dither.color.nearest import exact_entries
 from anim_dither.delta.lookahead import DistinctFrame, Lookahead
+from anim_dither.edit.changes import moved_over
 from anim_dither.edit.region import Runs, run_at
 from anim_dither.model.clip import Indices, Mask, Pixels, Seam, packed
 from anim_dither.model.delta import CELL, to_pixels
 from anim_dither.model.palette import Palette
 from anim_dither.runtime.kernel import kernel
-from anim_dither.runtime.simd import channels, hsum
 
 _DIFFERS, _PIXEL_ALIKE, _CELL_ALIKE = range(3)
 _NOISE = 8  # Levels.
@@ -70,17 +70,11 @@ def _find(
     found = False
     for number in range(len(runs)):
         y, columns = run_at(runs, number)
-        may_return = False
         for x in columns:
             color = first[y, x]
             stays = (now[y, x] == color) & (later[y, x] == color) & (before[y, x] != color)
-            returning[y, x] = stays = stays & (seam[y, x] != _DIFFERS) & (color != 0)
-            may_return |= stays
-        if not may_return:
-            continue
-        for x in columns:
-            if returning[y, x] and seam[y, x] != _CELL_ALIKE:
-                step = channels(before[y, x]) - channels(first[y, x])
-                returning[y, x] = hsum(step * step) > 3 * _NOISE**2
-            found |= returning[y, x]
+            counts = (seam[y, x] == _CELL_ALIKE) | moved_over(before[y, x], color, _NOISE)
+            returns = stays & counts & (seam[y, x] != _DIFFERS) & (color != 0)
+            returning[y, x] = returns
+            found |= returns
     return int(found)

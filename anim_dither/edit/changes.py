@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
-from numpy import uint64
+from numpy import int32, uint64
 from numpy.typing import NDArray
 
 from anim_dither.edit.passes import Frames
 from anim_dither.model.change import TILE, Change, tile_grid
 from anim_dither.model.clip import Frame, Mask, packed
-from anim_dither.runtime.kernel import kernel
+from anim_dither.runtime.kernel import inlined, kernel
 
 
 def changed_tiles(previous: Frame | None, frame: Frame) -> Mask:
@@ -57,3 +57,13 @@ def _compare(
                 differences |= columns[uint64(column * TILE + x)]
                 columns[uint64(column * TILE + x)] = 0
             tiles[row, column] = differences != 0
+
+
+@inlined
+def moved_over(before: int, after: int, levels: int) -> bool:
+    """Whether a packed pixel changed further than a grey does by so many levels. It vectorises."""
+    squares = int32(0)
+    for shift in range(0, 32, 8):
+        step = int32(int32(before >> shift & 255) - int32(after >> shift & 255))
+        squares = int32(squares + int32(step * step))
+    return bool(squares > int32(3 * levels * levels))

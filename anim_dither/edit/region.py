@@ -117,10 +117,13 @@ def _copy(runs: Runs, target: NDArray[Any], source: NDArray[Any], where: Mask) -
 def _stretch_edges(runs: Runs, mask: Mask, edges: NDArray[np.int64]) -> None:
     for number in range(len(runs)):
         y, left, right = runs[number, 0], runs[number, 1], runs[number, 2]
-        while left < right and not mask[uint64(y), uint64(left)]:
-            left += 1
-        while left < right and not mask[uint64(y), uint64(right - 1)]:
-            right -= 1
-        if left < right:
+        has_any = False
+        for x in range(uint64(left), uint64(right)):  # This vectorises, unlike the searches.
+            has_any |= mask[uint64(y), x]
+        if has_any:
+            while left < edges[0] and not mask[uint64(y), uint64(left)]:
+                left += 1
+            while right > edges[2] and not mask[uint64(y), uint64(right - 1)]:
+                right -= 1
             edges[0], edges[1] = min(edges[0], left), min(edges[1], y)
             edges[2], edges[3] = max(edges[2], right), y + 1
