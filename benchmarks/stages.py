@@ -36,7 +36,11 @@ def timed(function: Callable[..., Any], seconds: Counter[str], name: Callable[..
 
 def sharing(method: Callable[..., Any], seconds: Counter[str]) -> Any:
     """A method of `Workers`, whose work is timed."""
-    return lambda workers, work, *rest: method(workers, timed(work, seconds, lambda *_: ""), *rest)
+
+    def sharing_method(workers: Workers, work: Any, *rest: Any, **named: Any) -> Any:
+        return method(workers, timed(work, seconds, lambda *_: ""), *rest, **named)
+
+    return sharing_method
 
 
 def main() -> None:

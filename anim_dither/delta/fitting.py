@@ -140,5 +140,6 @@ def _in_bands(
         rearrange(band, movable[rows] & opaque, np.array(areas, np.int64), passes, REACH, held)
         result[top:end] = band.indices[top - first : end - first]
 
-    workers.each(fit, [top for top in range(0, height, _SIDE) if movable[top:][:_SIDE].any()])
+    tops = [top for top in range(0, height, _SIDE) if movable[top:][:_SIDE].any()]
+    workers.each(fit, tops, is_last=False)
     return result

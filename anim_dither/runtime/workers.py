@@ -64,12 +64,16 @@ class Workers:
     def start(self, work: Callable[[T], R], item: T) -> _Task[R]:
         return _Task(partial(work, item), self._pool)
 
-    def each(self, work: Callable[[T], R], parts: Sequence[T]) -> list[R]:
-        """Work on all parts of one frame. The caller takes whatever no thread has begun."""
+    def each(self, work: Callable[[T], R], parts: Sequence[T], is_last: bool = True) -> list[R]:
+        """Work on all parts of one frame. The caller takes whatever no thread has begun.
+
+        Unless this `is_last` of the frame's shared steps, work on later frames still waits.
+        """
         if self.threads == 1 or not parts:
             return [work(part) for part in parts]
         tasks = [self.start(work, part) for part in parts[1:]]
-        self._start_deferred()
+        if is_last:
+            self._start_deferred()
         first = work(parts[0])
         for task in reversed(tasks):
             task.take()
@@ -90,7 +94,7 @@ class Workers:
     def ahead(self, work: Callable[[T], R], items: Iterable[T]) -> Generator[R, None, None]:
         """Like `map`, with the next few results being made while the caller uses this one.
 
-        Each starts behind the parts of the caller's next `each`, or when the caller has to wait.
+        Each starts behind the parts of the caller's last `each`, or when the caller has to wait.
         """
         if self.threads == 1:
             yield from map(work, items)
