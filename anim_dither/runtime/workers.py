@@ -30,7 +30,10 @@ class _Task(Generic[R]):
         """Do it here and now, if no thread has begun."""
         if self.future.cancel():
             self.future = Future()
-            self.future.set_result(self._work())
+            try:
+                self.future.set_result(self._work())
+            except Exception as error:  # It waits for its turn, which may never come.
+                self.future.set_exception(error)
 
 
 def _first_result(tasks: deque[_Task[R]]) -> R:

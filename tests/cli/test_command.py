@@ -206,5 +206,6 @@ def test_being_stopped_while_writing_leaves_the_old_file_alone(stills, tmp_path,
         time.sleep(0.01)
     process.send_signal(getattr(signal, name))
     said = process.communicate()[1].decode().splitlines()
-    assert (process.returncode, said[1:]) == (130, ["anim-dither: interrupted"])
+    assert not [line for line in said if "error" in line or "Traceback" in line]
+    assert (process.returncode, said[-1]) == (130, "anim-dither: interrupted")
     assert [path.read_bytes() for path in folder.iterdir()] == [b"old"]

@@ -1,8 +1,10 @@
 import threading
+import time
+from collections import deque
 
 import pytest
 
-from anim_dither.runtime.workers import InOrder, Workers
+from anim_dither.runtime.workers import InOrder, Workers, _first_result
 
 
 def in_order(workers, work, items):
@@ -44,3 +46,22 @@ def test_the_caller_works_while_the_other_thread_is_busy(way):
 def test_an_error_reaches_the_caller(way, threads):
     with Workers(threads) as workers, pytest.raises(ZeroDivisionError):
         list(way(workers, lambda item: 1 / item, [2, 1, 0, 3]))
+
+
+def test_an_error_in_a_later_item_waits_for_its_turn():
+    has_failed = threading.Event()
+
+    def work(item):
+        if item:
+            has_failed.set()
+            raise ValueError(item)
+        return has_failed.wait(60)
+
+    with Workers(2) as workers:
+        first = workers.start(work, 0)
+        while not first.future.running():
+            time.sleep(0.001)
+        tasks = deque([first, workers.start(work, 1)])
+        assert _first_result(tasks) is True
+        with pytest.raises(ValueError, match="1"):
+            _first_result(tasks)
